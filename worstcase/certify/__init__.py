@@ -1,0 +1,1 @@
+"""The ball-arithmetic checker. docs/proof.md states what it proves."""

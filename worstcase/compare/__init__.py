@@ -1,0 +1,1 @@
+"""The published algorithms and constants, and the verdicts against them."""

@@ -1,0 +1,56 @@
+"""Results as text: bounds rounded outwards, and one table for terminals and notebooks."""
+
+import html
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+_WIDE = Context(prec=400)  # room for every digit before the point of any binary64
+
+
+def round_down(value: float, places: int) -> str:
+    """The largest decimal with that many places that does not exceed `value`."""
+    return f"{Decimal(value).quantize(Decimal(10) ** -places, ROUND_FLOOR, _WIDE):f}"
+
+
+def round_up(value: float, places: int) -> str:
+    """The smallest decimal with that many places that is not below `value`."""
+    return f"{Decimal(value).quantize(Decimal(10) ** -places, ROUND_CEILING, _WIDE):f}"
+
+
+def places_for(gap: float) -> int:
+    """Enough decimal places to show two digits of a bracket's width."""
+    return min(16, max(6, 1 - math.floor(math.log10(gap)))) if gap > 0 else 16
+
+
+def bracket_text(lower: float, upper: float) -> str:
+    """`[lower, upper]`, rounded outwards."""
+    places = places_for(upper - lower)
+    return f"[{round_down(lower, places)}, {round_up(upper, places)}]"
+
+
+def width_text(gap: float) -> str:
+    """A width to two digits, rounded up."""
+    return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):.1e}"
+
+
+class Summary:
+    """Base of the result types: a title over labelled lines, as text or as HTML."""
+
+    def title(self) -> str:
+        raise NotImplementedError
+
+    def lines(self) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        lines = self.lines()
+        width = max((len(label) for label, _ in lines), default=0)
+        return "\n".join([self.title(), *(f"  {label:<{width}}  {text}" for label, text in lines)])
+
+    def _repr_html_(self) -> str:
+        left = ' style="text-align:left"'
+        rows = "".join(
+            f"<tr><th{left}>{html.escape(label)}</th><td{left}>{html.escape(text)}</td></tr>"
+            for label, text in self.lines()
+        )
+        return f"<table><caption{left}>{html.escape(self.title())}</caption>{rows}</table>"

@@ -1,0 +1,1 @@
+"""The problem: prophet, distributions, policies, and the value of each."""

@@ -1,0 +1,148 @@
+"""The prophet's quantile law Q, as short sums of positive terms.
+
+The prophet earns n·E R(Q), where Q mixes Beta(s, n−s) over the ranks s with the weights
+w_s − w_{s+1}; equal weights leave Beta(ℓ, n−ℓ). In the limit, quantiles become rates and the
+mixture is of Gamma(s). Each quantity below is a weighted sum of the probabilities of
+N ~ Bin(n−1, u), or N ~ Poisson(u). Nothing is subtracted, so both tails keep their digits.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from worstcase.model.jit import Floats, kernel
+from worstcase.model.problem import Problem
+
+RATE_CEILING = 2000.0  # Gamma(ℓ ≤ 100) has no mass that binary64 can hold beyond it
+_SERIES_TERMS = 160  # terms past ℓ that bring the series below 1e-17 at ℓ = 100
+
+# Columns of a law's table, whose row t belongs to P(N = t).
+_UP, _DOWN, _ABOVE, _BELOW, _DENSITY, _MOMENT_BELOW, _MOMENT_ABOVE = range(7)
+
+
+class Law(NamedTuple):
+    """Q in the form that the kernels take."""
+
+    table: Floats
+    n: float  # inf in the limit
+    top: int  # the largest count with a weight of its own
+    lead: float  # the coefficient of P(N = top), over n^top
+
+
+@lru_cache(maxsize=64)
+def quantile_law(problem: Problem) -> Law:
+    n, l = float(problem.n), problem.l
+    t = np.arange(l + _SERIES_TERMS, dtype=float)
+    weight = np.zeros(len(t) + 1)  # entry t is w_{t+1}
+    weight[:l] = problem.rank_weights
+    density = t * np.append(0.0, -np.diff(weight))[:-1]
+    items = 1.0 if problem.is_limit else n
+    up = (1.0 if problem.is_limit else np.maximum(n - 1 - t, 0)) / (t + 1)
+    top = int(min(l, n - 1))
+    table = np.zeros((len(t), 7))
+    table[:, _UP] = up
+    table[1 : top + 1, _DOWN] = 1 / up[:top]
+    table[:, _ABOVE] = weight[:-1]
+    table[:, _BELOW] = 1 - weight[:-1]
+    table[:, _DENSITY] = density
+    table[1:, _MOMENT_BELOW] = np.cumsum(density)[:-1]
+    table[:-1, _MOMENT_ABOVE] = np.cumsum(density[::-1])[::-1][1:]
+    return Law(table, n, top, float(np.prod(up[:top] / items)))
+
+
+@kernel
+def law_at(law: Law, u: float) -> tuple[float, float, float, float, float, float]:
+    """P(Q < u), P(Q ≥ u), E[Q; Q < u], E[Q; Q ≥ u], the density, and its logarithmic slope."""
+    table, n, top = law.table, law.n, law.top
+    limit = n == math.inf
+    items = 1.0 if limit else n
+    hit = 0.0 if limit else u
+    odds = u / (1 - hit)
+    rising = u <= (top + 1) / (1.0 if limit else n + 1)
+
+    # Start at the end where the first term cannot underflow while the others matter.
+    term = 1.0
+    if not rising:
+        if limit:
+            term = math.exp(-u)
+        elif n - 1 > top:
+            term = math.exp((n - 1 - top) * math.log1p(-u))
+        if term > 0:
+            term *= law.lead * (items * u) ** top
+    factor, column = (odds, _UP) if rising else (1 / odds, _DOWN)
+    total = above = below = moment_below = moment_above = density = tilt = 0.0
+    for step in range(top + 1):
+        t = step if rising else top - step
+        total += term
+        above += term * table[t, _ABOVE]
+        below += term * table[t, _BELOW]
+        moment_below += term * table[t, _MOMENT_BELOW]
+        moment_above += term * table[t, _MOMENT_ABOVE]
+        density += term * table[t, _DENSITY]
+        tilt += term * table[t, _DENSITY] * t
+        term *= factor * table[t, column]
+
+    beyond = 0.0  # P(N > top)
+    if rising:
+        for t in range(top + 1, len(table)):
+            beyond += term
+            if term <= 1e-17 * beyond:
+                break
+            term *= odds * table[t, _UP]
+    elif n - 1 > top:
+        beyond = 1 - total
+    scale = 1 / (total + beyond)
+
+    mean_count = tilt / density if density > 0 else float(top)
+    log_slope = (mean_count - 1) / u - (1.0 if limit else (n - 1 - mean_count) / (1 - u))
+    return (
+        (below + beyond) * scale,
+        above * scale,
+        (moment_below + beyond * table[top + 1, _MOMENT_BELOW] + hit * density) * scale / items,
+        (moment_above + (1 - hit) * density) * scale / items,
+        density * scale / u if u > 0 else table[0, _UP] * table[1, _DENSITY],
+        log_slope,
+    )
+
+
+@kernel
+def quantile(law: Law, mass: float, from_top: bool, guess: float) -> float:
+    """The u with P(Q < u) = mass, or with P(Q ≥ u) = mass if `from_top`.
+
+    Newton's method on the logarithm of the mass, which is nearly linear in both tails, kept inside
+    a shrinking bracket. Give the smaller of the two masses.
+    """
+    limit = law.n == math.inf
+    low, high = 0.0, RATE_CEILING if limit else 1.0
+    if mass <= 0:
+        return high if from_top else low
+    if law.top == law.n - 1 and law.table[law.top, _MOMENT_ABOVE] > 0:  # n = ℓ: an atom at 1
+        atom = law.table[law.top, _ABOVE]
+        if mass <= atom if from_top else mass >= 1 - atom:
+            return 1.0
+    u = guess if low < guess < high else (law.top + 0.5) / (1.0 if limit else law.n + 1)
+    for _ in range(200):
+        below, above, _, _, density, _ = law_at(law, u)
+        found = above if from_top else below
+        if (found > mass) == from_top:
+            low = u
+        else:
+            high = u
+        excess = math.log(found / mass)
+        step = excess * found / density
+        if not from_top:
+            moved = u * math.exp(-step / u)
+        elif limit:
+            moved = u + step
+        else:
+            moved = u - (1 - u) * math.expm1(-step / (1 - u))
+        if low <= moved <= high and (abs(excess) < 1e-9 or moved == u):
+            return moved
+        if not low < moved < high:
+            moved = 0.5 * (low + high)
+            if not low < moved < high:
+                break
+        u = moved
+    return u

@@ -1,0 +1,80 @@
+"""Cells of the prophet's quantile law: consecutive intervals with given masses."""
+
+import math
+
+import numpy as np
+
+from worstcase.model.beta import Law, law_at, quantile
+from worstcase.model.jit import Floats, add, kernel
+
+# Widths, in units of the distance over which the density changes by about its own size.
+_SERIES_REACH = 2e-5  # within it, a quadratic places an edge to full precision
+_THIN_CELL = 1e-3  # below it, a difference of moments has fewer digits than the midpoint rule
+
+
+@kernel
+def _walk(
+    law: Law, masses: Floats, total: float, from_top: bool, edges: Floats, means: Floats
+) -> None:
+    """Lay cells side by side from one end of the law until they pass its median."""
+    count = len(masses)
+    sign = -1.0 if from_top else 1.0
+    edge = quantile(law, 0.0, from_top, 0.0)
+    edges[count if from_top else 0] = edge
+    reached = lost = moment = 0.0
+    # The anchor is the last point at which the law was evaluated in full.
+    anchor = anchor_mass = anchor_moment = density = log_slope = 0.0
+    sharpness = math.inf
+    for step in range(count):
+        cell = count - 1 - step if from_top else step
+        mass = masses[cell] / total
+        reached, lost = add(reached, lost, mass)
+        if from_top and reached > 0.5:
+            break  # the walk from the bottom takes the cell that holds the median
+        shift = sign * (reached - anchor_mass) / density
+        far_edge = anchor + shift * (1 - 0.5 * log_slope * shift)
+        if not abs(shift) * sharpness < _SERIES_REACH:
+            far_edge = anchor = quantile(law, reached, from_top, far_edge)
+            below, above, moment_below, moment_above, density, log_slope = law_at(law, anchor)
+            anchor_mass = above if from_top else below
+            anchor_moment = moment_above if from_top else moment_below
+            sharpness = abs(log_slope) + (law.top + 1) / anchor
+            if law.n < math.inf:
+                sharpness += math.sqrt(law.n) / (1 - anchor)
+        far_moment = anchor_moment + (reached - anchor_mass) * 0.5 * (anchor + far_edge)
+
+        width = abs(far_edge - edge)
+        mean = 0.5 * (edge + far_edge)
+        if width * sharpness < _THIN_CELL:
+            mean += log_slope * width * width / 12
+        elif mass > 1e-8 * reached:
+            mean = (far_moment - moment) / mass
+        means[cell] = min(max(mean, min(edge, far_edge)), max(edge, far_edge))
+        edges[cell if from_top else cell + 1] = far_edge
+        edge, moment = far_edge, far_moment
+        if reached > 0.5 + 1e-9:
+            break
+
+
+def split_by_mass(law: Law, masses: Floats) -> tuple[Floats, Floats]:
+    """The edges and means of consecutive cells whose masses are in the given proportions."""
+    edges, means = np.empty(len(masses) + 1), np.empty(len(masses))
+    total = float(masses.sum())
+    _walk(law, masses, total, False, edges, means)
+    _walk(law, masses, total, True, edges, means)
+    return np.maximum.accumulate(edges, out=edges), means
+
+
+def split_at(law: Law, edges: Floats) -> tuple[Floats, Floats]:
+    """The masses and means of the cells between ascending edges that run from 0 to 1."""
+    below, above, moment_below, moment_above = np.array([law_at(law, u)[:4] for u in edges]).T
+    below[-1], moment_below[-1] = 1.0, moment_above[0]  # the last cell owns any atom at 1
+    above[-1] = moment_above[-1] = 0.0
+    lower_half = below[1:] <= 0.5
+    masses = np.maximum(np.where(lower_half, np.diff(below), -np.diff(above)), 0)
+    moments = np.where(lower_half, np.diff(moment_below), -np.diff(moment_above))
+    middles = 0.5 * (edges[:-1] + edges[1:])
+    # In a thin cell both differences are mostly rounding.
+    resolved = masses > 1e-5 * np.minimum(below[1:], above[:-1])
+    means = np.divide(moments, masses, out=middles, where=resolved)
+    return masses, np.clip(means, edges[:-1], edges[1:])

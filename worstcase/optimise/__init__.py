@@ -1,0 +1,1 @@
+"""The search for the two witnesses of a bracket."""

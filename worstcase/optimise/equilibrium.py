@@ -1,0 +1,127 @@
+"""The equilibrium iteration.
+
+At the optimum the states, sorted by falling threshold, own consecutive cells of the prophet's
+quantile law. A cell's mass is in proportion to its state's visits, and its mean is the state's
+quantile. The worst distribution has an atom at each threshold, exceeded with the probability at
+the cell's left edge. A sweep recomputes quantiles and thresholds from these conditions.
+"""
+
+from itertools import cycle
+
+import numpy as np
+
+from worstcase.model.beta import quantile_law
+from worstcase.model.cells import split_by_mass
+from worstcase.model.distribution import Distribution, Intensity, surplus_table
+from worstcase.model.jit import Floats
+from worstcase.model.poisson import RatePolicy
+from worstcase.model.policy import Policy
+from worstcase.optimise.anderson import Anderson
+from worstcase.optimise.games import Atoms, Game
+from worstcase.optimise.ties import falling_fit, spread
+
+_DEPTH = 5
+_PATIENCE = 12  # sweeps in which the residual should halve
+# (damping, tie gain per row), taken in turn whenever progress stalls. The boldest comes first and
+# leaves ties alone: their cost falls like 1/n⁴, so large problems never need the rest.
+_BOLD = (1.0, 0.0)
+_CAREFUL = ((0.7, 1.0), (0.5, 0.3), (0.4, 3.0), (0.3, 1.0), (0.5, 0.03), (0.2, 10.0))
+
+
+class Iteration:
+    """Call `sweep` until `witnesses` are close enough; `residual` is a guide to when they are."""
+
+    def __init__(self, game: Game, iterate: Floats) -> None:
+        self.game, self.iterate = game, iterate
+        self.sweeps = self.stalls = 0
+        self.residual = self._least_residual = self._milestone = np.inf
+        self._milestone_sweep = 0
+        self._law = quantile_law(game.problem)
+        self._order = game.free_states()
+        self._tail = 0.0
+        self._anderson = Anderson(iterate.size, _DEPTH)
+        self._schedule = cycle(_CAREFUL)
+        self._damping, self._tie_gain = _BOLD
+
+    def witnesses(self) -> tuple[Policy | RatePolicy, Distribution | Intensity]:
+        """The last sweep's policy and distribution."""
+        return self.game.policy(self._quantiles), self.game.adversary(*self._layers, self._tail)
+
+    def sweep(self) -> None:
+        game = self.game
+        self._quantiles, self._layers = np.empty(0), (np.empty(0), np.empty(0))  # free them early
+        visits, forced_visits = game.visits(self.iterate[0])
+        image = np.zeros_like(self.iterate)
+        atoms = self._lay_cells(visits, forced_visits, image[0].ravel())
+        self._fit_tail(atoms)
+        game.fill_thresholds(atoms, self._tail, image[1])
+        game.settle(image)
+        image[1] /= image[1].max()
+        self._layers, self._quantiles = atoms[:2], image[0].copy()
+        del atoms
+
+        # A state matters as much as it is visited, and a quantile by its relative change.
+        weights = np.empty((2, len(visits)))
+        np.divide(visits, visits.sum(), out=weights[1])
+        np.add(image[0].ravel(), game.problem.prophet_picks / game.items, out=visits)
+        np.divide(weights[1], np.square(visits, out=visits), out=weights[0])
+        self.residual = self._anderson.record(self.iterate.ravel(), image.ravel(), weights.ravel())
+        self.sweeps += 1
+        self._adapt()
+        self._anderson.advance(self.iterate.ravel(), self._damping)
+        np.minimum(self.iterate[0], game.ceiling, out=self.iterate[0])
+
+    def _lay_cells(self, visits: Floats, forced_visits: float, new_quantiles: Floats) -> Atoms:
+        """Write each free state's new quantile, and return the distribution of these cells."""
+        quantiles, thresholds = self.iterate.reshape(2, -1)
+        # The last order is almost right, and a stable sort mends it in nearly linear time.
+        order = self._order = self._order[np.argsort(-thresholds[self._order], kind="stable")]
+        if self._tie_gain:
+            current = quantiles[order]
+            gain = self._tie_gain * self.game.rows
+            targets = current + spread(
+                thresholds[order], np.sort(current, kind="stable"), self.game.problem.k, gain
+            )
+            shuffle = np.argsort(targets, kind="stable")
+            order, targets = order[shuffle], targets[shuffle]
+
+        masses = np.append(visits[order], forced_visits)
+        edges, means = split_by_mass(self._law, masses)
+        masses, means, falling = masses[:-1], means[:-1], thresholds[order]
+        if self._tie_gain:
+            excess = means - targets
+            means += falling_fit(excess, masses) - excess
+            falling = falling_fit(falling, masses)
+        new_quantiles[order] = np.clip(means, 0.0, self.game.ceiling, out=means)
+
+        values, exceed = np.append(0.0, falling[::-1]), edges[-2::-1].copy()
+        if not forced_visits:  # then the last free state's cell is the atom at 0
+            exceed[0] = exceed[1]
+        return values, exceed, surplus_table(values, exceed)
+
+    def _fit_tail(self, atoms: Atoms) -> None:
+        """Secant steps towards the tail at which the largest threshold is reproduced."""
+        top, before = atoms[0][-1], self._tail
+        miss_before = self.game.top_threshold(atoms, before) - top
+        tail = max(before - miss_before / self.game.items, 0.0)
+        for _ in range(2 if self.sweeps else 6):
+            miss = self.game.top_threshold(atoms, tail) - top
+            if miss == miss_before:
+                break
+            step = miss * (tail - before) / (miss - miss_before)
+            before, miss_before, tail = tail, miss, max(tail - step, 0.0)
+        self._tail = tail
+
+    def _adapt(self) -> None:
+        """Drop a history that misleads, and change tactics when the residual stops falling."""
+        if self.residual > 2 * self._least_residual:
+            self._anderson.forget()
+            self._least_residual = self.residual
+        self._least_residual = min(self._least_residual, self.residual)
+        if self.residual < 0.5 * self._milestone:
+            self._milestone, self._milestone_sweep = self.residual, self.sweeps
+        elif self.sweeps - self._milestone_sweep >= _PATIENCE * (0.5 + self.stalls / 2):
+            self.stalls += 1
+            self._damping, self._tie_gain = next(self._schedule)
+            self._anderson.forget()
+            self._milestone = self._least_residual = np.inf

@@ -1,0 +1,1 @@
+"""Many cases at once: sweeps, plots and reports."""
