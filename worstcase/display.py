@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _WIDE = Context(prec=400)  # room for every digit before the point of any binary64
@@ -31,6 +32,11 @@ def bracket_text(lower: float, upper: float) -> str:
 def width_text(gap: float) -> str:
     """A width to two digits, rounded up."""
     return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):.1e}"
+
+
+def problem_text(k: int, l: int, n: object, weights: Sequence[float] | None) -> str:
+    listed = ", weights " + ",".join(f"{p:g}" for p in weights) if weights else ""
+    return f"k={k}, l={l}, n={n}{listed}"
 
 
 class Summary:

@@ -7,6 +7,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from itertools import pairwise
 
+from worstcase.display import problem_text
 from worstcase.errors import InputError
 
 MAX_PICKS = 100
@@ -34,6 +35,8 @@ def whole_number(name: str, value: object) -> int:
 
 def item_count(value: object) -> int | float:
     """A number of items: whole and positive, or `math.inf` for the limit."""
+    if value is None:
+        raise InputError("n is missing: give a number of items, or inf for the limit")
     if str(value).strip().lower() in ("inf", "infinity", "∞"):
         return math.inf
     return whole_number("n", value)
@@ -73,7 +76,7 @@ class Problem:
     n: int | float
     weights: tuple[float, ...] | None
 
-    def __init__(self, k: Size, l: Size | None, n: Size, weights: Weights = None) -> None:
+    def __init__(self, k: Size, l: Size | None, n: Size | None, weights: Weights = None) -> None:
         k = whole_number("k", k)
         weights = None if weights is None else checked_weights(weights)
         l = (len(weights) if weights else k) if l is None else whole_number("l", l)
@@ -127,5 +130,4 @@ class Problem:
         }
 
     def __str__(self) -> str:
-        weights = ", weights " + ",".join(f"{p:g}" for p in self.weights) if self.weights else ""
-        return f"k={self.k}, l={self.l}, n={self.n}{weights}"
+        return problem_text(self.k, self.l, self.n, self.weights)

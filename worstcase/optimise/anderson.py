@@ -11,22 +11,6 @@ _RIDGE = 1e-10
 
 
 @kernel
-def _products(residuals: History, slots: Indices, weights: Floats) -> Floats:
-    """Weighted inner products of the changes in the residual, and of the last residual itself."""
-    count = len(slots)
-    products, row = np.zeros((count, count)), np.empty(count)
-    for a in range(len(weights)):
-        for i in range(count - 1):
-            row[i] = float(residuals[slots[i + 1], a]) - float(residuals[slots[i], a])
-        row[count - 1] = residuals[slots[count - 1], a]
-        for i in range(count):
-            weighted = weights[a] * row[i]
-            for j in range(i + 1):
-                products[i, j] += weighted * row[j]
-    return products
-
-
-@kernel
 def _move(
     point: Floats, residuals: History, steps: History, slots: Indices, mix: Floats, damping: float
 ) -> None:
@@ -42,33 +26,34 @@ def _move(
 
 
 class Anderson:
-    """Remembers a few steps. They are small corrections, so binary32 holds them well enough."""
+    """Remembers a few steps. They are small corrections, so binary32 holds them well enough.
+
+    Residuals are compared through short sketches, which the caller provides.
+    """
 
     def __init__(self, size: int, depth: int) -> None:
         self._residuals = np.empty((depth + 1, size), dtype=np.float32)
         self._steps = np.empty((depth + 1, size), dtype=np.float32)
         self._slots: list[int] = []
+        self._sketches: list[Floats] = []
 
     def forget(self) -> None:
-        """Keep only the latest residual."""
-        del self._slots[:-1]
+        del self._slots[:], self._sketches[:]
 
-    def record(self, point: Floats, image: Floats, weights: Floats) -> float:
-        """Note where the map sends `point`; return the weighted norm of the residual."""
+    def advance(
+        self, point: Floats, residual: Floats, sketch: Floats, weights: Floats, damping: float
+    ) -> None:
+        """Move `point` to the mix of recent iterates whose weighted sketch is least."""
         room = len(self._residuals)
         slot = (self._slots[-1] + 1) % room if self._slots else 0
         self._slots = [*self._slots, slot][-room:]
-        np.subtract(image, point, out=self._residuals[slot], casting="same_kind")
-        lower = _products(self._residuals, np.array(self._slots), weights)
-        self._gram = lower + np.tril(lower, -1).T
-        return float(np.sqrt(self._gram[-1, -1]))
+        self._sketches = [*self._sketches, sketch][-room:]
+        self._residuals[slot] = residual
 
-    def advance(self, point: Floats, damping: float) -> None:
-        """Move `point` to the mix of recent iterates whose predicted residual is least."""
-        count = len(self._slots) - 1
-        mix = np.zeros(count)
-        if count:
-            norms = np.sqrt(np.diag(self._gram)[:-1]) + 1e-150
-            cosines = self._gram[:-1, :-1] / norms / norms[:, None] + _RIDGE * np.eye(count)
-            mix = np.linalg.solve(cosines, self._gram[-1, :-1] / norms) / norms
+        changes = np.diff(self._sketches, axis=0) * weights
+        norms = np.sqrt(np.square(changes).sum(axis=1)) + 1e-150
+        changes /= norms[:, None]
+        # einsum sums in a fixed order, whatever threads the BLAS has.
+        cosines = np.einsum("ia,ja->ij", changes, changes) + _RIDGE * np.eye(len(changes))
+        mix = np.linalg.solve(cosines, np.einsum("ia,a->i", changes, sketch * weights)) / norms
         _move(point, self._residuals, self._steps, np.array(self._slots), mix, damping)

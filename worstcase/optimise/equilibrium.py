@@ -6,6 +6,7 @@ quantile. The worst distribution has an atom at each threshold, exceeded with th
 the cell's left edge. A sweep recomputes quantiles and thresholds from these conditions.
 """
 
+import math
 from itertools import cycle
 
 import numpy as np
@@ -13,19 +14,53 @@ import numpy as np
 from worstcase.model.beta import quantile_law
 from worstcase.model.cells import split_by_mass
 from worstcase.model.distribution import Distribution, Intensity, surplus_table
-from worstcase.model.jit import Floats
+from worstcase.model.jit import Floats, kernel
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.optimise.anderson import Anderson
 from worstcase.optimise.games import Atoms, Game
 from worstcase.optimise.ties import falling_fit, spread
 
-_DEPTH = 5
+_DEPTH = 4
+_BLOCKS = 64
 _PATIENCE = 12  # sweeps in which the residual should halve
 # (damping, tie gain per row), taken in turn whenever progress stalls. The boldest comes first and
 # leaves ties alone: their cost falls like 1/n⁴, so large problems never need the rest.
 _BOLD = (1.0, 0.0)
 _CAREFUL = ((0.7, 1.0), (0.5, 0.3), (0.4, 3.0), (0.3, 1.0), (0.5, 0.03), (0.2, 10.0))
+
+
+@kernel
+def _sketch(
+    residual: Floats, quantiles: Floats, visits: Floats, typical: float
+) -> tuple[Floats, Floats]:
+    """The residual averaged over blocks of rows, and how much each average matters.
+
+    Neighbours that swap cells leave a rough residual that costs the bounds almost nothing.
+    Averaging removes it, so that the smooth error which does cost stays in view.
+    """
+    rows, picks = visits.shape
+    blocks = min(rows, _BLOCKS)
+    sums = np.zeros((4, blocks, picks))
+    for t in range(rows):
+        block = t * blocks // rows
+        for j in range(picks):
+            weight = visits[t, j]
+            sums[0, block, j] += weight * residual[0, t, j]
+            sums[1, block, j] += weight * residual[1, t, j]
+            sums[2, block, j] += weight * (quantiles[t, j] + typical)
+            sums[3, block, j] += weight
+    total = sums[3].sum()
+    sketch, weights = np.zeros((2, blocks, picks)), np.zeros((2, blocks, picks))
+    for block in range(blocks):
+        for j in range(picks):
+            weight = sums[3, block, j]
+            if weight > 1e-100:
+                sketch[0, block, j] = sums[0, block, j] / weight
+                sketch[1, block, j] = sums[1, block, j] / weight
+                weights[1, block, j] = math.sqrt(weight / total)
+                weights[0, block, j] = weights[1, block, j] * weight / sums[2, block, j]
+    return sketch.ravel(), weights.ravel()
 
 
 class Iteration:
@@ -60,15 +95,13 @@ class Iteration:
         self._layers, self._quantiles = atoms[:2], image[0].copy()
         del atoms
 
-        # A state matters as much as it is visited, and a quantile by its relative change.
-        weights = np.empty((2, len(visits)))
-        np.divide(visits, visits.sum(), out=weights[1])
-        np.add(image[0].ravel(), game.problem.prophet_picks / game.items, out=visits)
-        np.divide(weights[1], np.square(visits, out=visits), out=weights[0])
-        self.residual = self._anderson.record(self.iterate.ravel(), image.ravel(), weights.ravel())
+        image -= self.iterate
+        typical = game.problem.prophet_picks / game.items
+        sketch, weights = _sketch(image, self._quantiles, visits.reshape(game.rows, -1), typical)
+        self.residual = float(np.sqrt(np.square(sketch * weights).sum()))
         self.sweeps += 1
         self._adapt()
-        self._anderson.advance(self.iterate.ravel(), self._damping)
+        self._anderson.advance(self.iterate.ravel(), image.ravel(), sketch, weights, self._damping)
         np.minimum(self.iterate[0], game.ceiling, out=self.iterate[0])
 
     def _lay_cells(self, visits: Floats, forced_visits: float, new_quantiles: Floats) -> Atoms:

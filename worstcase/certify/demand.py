@@ -1,0 +1,47 @@
+"""The prophet's demand G(u) = Σ_s w_s P(N ≥ s) in ball arithmetic, with w_s = p_s / p_1.
+
+N is Bin(n, u), or Poisson(u) in the limit. Only the first ℓ probabilities of N are needed.
+"""
+
+from itertools import accumulate
+from math import comb, factorial
+
+from flint import arb, arb_poly
+
+from worstcase.certify.claim import Sizes
+
+PRECISION = 128  # bits
+
+
+class Demand:
+    def __init__(self, sizes: Sizes) -> None:
+        n, l = sizes.n, sizes.l
+        weights = [arb(p) / sizes.weights[0] for p in sizes.weights] if sizes.weights else [arb(1)] * l
+        unmet = list(accumulate(reversed(weights)))[::-1]  # entry t is w_{t+1} + … + w_ℓ
+        self.n = None if n == "inf" else n
+        self.items = self.n or 1
+        self.most = unmet[0]  # G at the far end: the prophet's number of picks
+        self._slope_at_one = self.items * weights[-1] if n == l else arb(0)
+
+        def series(terms: list[arb], fewer: int) -> arb_poly:
+            if self.n is None:
+                return arb_poly([term / factorial(t) for t, term in enumerate(terms)])
+            return arb_poly([term * comb(self.n - fewer, t) for t, term in enumerate(terms)])
+
+        self._unmet, self._slope = series(unmet, 0), series(weights, 1)
+
+    def at(self, u: float) -> tuple[arb, arb]:
+        """Balls that hold G(u) and G'(u)."""
+        point = arb(u)
+        if self.items * u < 2.0**-64:
+            # Here the sums would cancel. Both G / (nu) and G' / n lie between 1 − nu and 1.
+            slope = self.items * arb(1, 2.0**-63)
+            return point * slope, slope
+        if self.n is None:
+            none = (-point).exp()
+            return self.most - none * self._unmet(point), none * self._slope(point)
+        if u == 1:
+            return self.most, self._slope_at_one
+        miss = 1 - point
+        odds, none = point / miss, miss ** (self.n - 1)
+        return self.most - none * miss * self._unmet(odds), self.n * none * self._slope(odds)

@@ -1,0 +1,155 @@
+"""The paper's Algorithms 1 and 2 at finite n.
+
+While waiting for pick j, the algorithm draws item i's quantile from the prophet's quantile law,
+cut to the cell [ε^j_{i−1}, ε^j_i]. The partitions are chosen so that each cell is visited in the
+same proportion ρ_j to its mass. Every distribution then gives the same ratio, (ℓ/k)·Σ ρ_j / n.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from worstcase.compare.shooting import drift, equalising_excess, spent
+from worstcase.display import Summary
+from worstcase.errors import InputError
+from worstcase.model.beta import Law, law_at, quantile, quantile_law
+from worstcase.model.cells import split_by_mass
+from worstcase.model.distribution import Distribution
+from worstcase.model.jit import Floats, add, frozen, kernel
+from worstcase.model.policy import Policy
+from worstcase.model.problem import Problem, Size, Weights
+from worstcase.model.prophet import prophet_value
+from worstcase.progress import Progress, silent
+
+NEGLIGIBLE_PICK = 1e-30  # a pick made less often than this is given the share 0
+
+
+class NoPartitionError(InputError):
+    """No partition equalises the ρ."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class QuantileAlgorithm(Summary):
+    """`partitions[j − 1, i]` is ε^j_i, for i from 0 to n; it is 0 up to i = j − 1.
+
+    Pick j is made with probability `shares[j − 1]`; `rho[j − 1]` is ρ_j, and `theta[j − 1]` is
+    ρ_{j−1} / ρ_j, with θ_1 = 1. `error` estimates the numerical error of `bound`. `mean_policy`
+    takes each cell's mean in place of a draw: it visits the same states, and does at least as well.
+    """
+
+    problem: Problem
+    partitions: Floats
+    shares: Floats
+    theta: Floats
+    bound: float
+    error: float
+    mean_policy: Policy
+
+    @property
+    def rho(self) -> Floats:
+        return self.shares * self.problem.n / self.problem.prophet_picks
+
+    def value(self, distribution: Distribution) -> float:
+        """The exact expected mean per pick."""
+        return self.bound * prophet_value(self.problem, distribution)
+
+    def run(
+        self, items: ArrayLike, distribution: Distribution, seed: int | np.random.Generator = 0
+    ) -> list[int]:
+        """Play one sequence of n values from `distribution`; return the positions picked."""
+        values = np.asarray(items, dtype=float)
+        if values.shape != (self.problem.n,):
+            raise InputError(f"the algorithm is built for a flat list of {self.problem.n} items")
+        random, law = np.random.default_rng(seed), quantile_law(self.problem)
+        # An item's quantile is uniform over its atom, which breaks ties.
+        exceed = np.append(1.0, distribution.exceed)
+        above = exceed[np.searchsorted(distribution.values, values, side="right")]
+        at_least = exceed[np.searchsorted(distribution.values, values, side="left")]
+        picked: list[int] = []
+        for i, rank in enumerate(random.uniform(above, at_least)):
+            low, high = self.partitions[len(picked), i : i + 2]
+            if rank < high and rank < draw_in_cell(law, low, high, random.random()):
+                picked.append(i)
+                if len(picked) == self.problem.k:
+                    break
+        return picked
+
+    def title(self) -> str:
+        return f"Quantile algorithm for {self.problem}"
+
+    def lines(self) -> list[tuple[str, str]]:
+        return [
+            ("bound", f"{self.bound:.12f} (estimate, error {self.error:.0e})"),
+            ("rho", ", ".join(f"{rho:.8g}" for rho in self.rho)),
+            ("theta", ", ".join(f"{theta:.8g}" for theta in self.theta)),
+        ]
+
+
+@kernel
+def draw_in_cell(law: Law, low: float, high: float, uniform: float) -> float:
+    """A draw of Q given that it lies in [low, high], by inversion."""
+    below_low, above_low, _, _, _, _ = law_at(law, low)
+    below_high, above_high, _, _, _, _ = law_at(law, high)
+    if below_low < 0.5:
+        drawn = quantile(law, below_low + uniform * (below_high - below_low), False, high)
+    else:
+        drawn = quantile(law, above_low + uniform * (above_high - above_low), True, low)
+    return min(max(drawn, low), high)
+
+
+@kernel
+def _mass_left(law: Law, before: Floats, own: Floats, masses: Floats, excess: float) -> float:
+    """Step through the items. Row i of `before` and `own` holds H and W − H after i items."""
+    used = used_lost = left_lost = u = 0.0
+    left = 1.0
+    for i in range(len(masses)):
+        u, own[i, 0], own[i, 1] = spent(law, used, left, u)
+        masses[i] = drift(excess, before[i, 0], before[i, 1], own[i, 0], own[i, 1]) / len(masses)
+        used, used_lost = add(used, used_lost, masses[i])
+        left, left_lost = add(left, left_lost, -masses[i])
+    return left
+
+
+def quantile_algorithm(
+    k: Size,
+    l: Size | None = None,
+    n: Size | None = None,
+    *,
+    weights: Weights = None,
+    progress: Progress = silent,
+) -> QuantileAlgorithm:
+    """The equalising partitions and their bound. Raises `NoPartitionError` when n = l."""
+    problem = Problem(k, l, n, weights)
+    items, picks, law = problem.items, problem.k, quantile_law(problem)
+    if items == problem.l:
+        raise NoPartitionError(
+            f"no equalising partition exists when n = l = {items}: Beta(l, n − l) is a point mass"
+        )
+    before = np.tile([problem.prophet_picks, 0.0], (items, 1))
+    partitions, means = np.zeros((picks, items + 1)), np.zeros((items, picks))
+    thetas, guess = np.full(picks, np.inf), 0.1
+    for j in range(picks):
+        progress("quantile algorithm", j, picks)
+        own, masses = np.empty((items, 2)), np.empty(items)
+        shoot = partial(_mass_left, law, before, own, masses)
+        if np.prod(1 / thetas[:j]) > NEGLIGIBLE_PICK:
+            guess = equalising_excess(shoot, guess)
+            thetas[j] = 1 + guess
+        if thetas[j] < np.inf:
+            shoot(guess)
+        else:  # so late a pick that only the last item can be it
+            masses[:-1], masses[-1] = 0.0, 1.0
+        edges, cell_means = split_by_mass(law, np.maximum(masses[j:], 0.0))
+        partitions[j, j:], means[j:, picks - 1 - j] = edges, cell_means
+        before = own
+
+    shares = frozen(np.cumprod(1 / thetas))
+    policy = Policy(means)
+    # A second route to the same probabilities: play the partitions forward.
+    replayed = (policy.visits() * policy.accept).sum(axis=0)[::-1]
+    error = 1e-13 + 10 * float(np.abs(replayed - shares).mean())
+    theta = frozen(np.append(1.0, thetas[1:]))
+    bound = float(shares.mean())
+    return QuantileAlgorithm(problem, frozen(partitions), shares, theta, bound, error, policy)

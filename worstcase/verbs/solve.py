@@ -1,0 +1,79 @@
+"""`solve`: bracket CR(k, ℓ, n), and prove the bracket where that is cheap."""
+
+import warnings
+from dataclasses import replace
+
+from worstcase.certify.checker import check
+from worstcase.errors import GapWarning, InputError
+from worstcase.files.atomic import PathLike, check_writable
+from worstcase.files.results import claim_of, save
+from worstcase.model.problem import Problem, Size, Weights
+from worstcase.optimise.search import equilibrium_search
+from worstcase.optimise.solution import Solution, checked_gap
+from worstcase.progress import Progress, silent
+
+CHEAP_PROOF_STATES = 20_000
+
+
+def solve(
+    k: Size,
+    l: Size | None = None,
+    n: Size | None = None,
+    *,
+    weights: Weights = None,
+    gap: float | None = None,
+    method: str = "equilibrium",
+    certify: bool | None = None,
+    out: PathLike | None = None,
+    progress: Progress = silent,
+) -> Solution:
+    """Bracket the worst-case ratio of a gambler with k picks against a prophet with l, on n items.
+
+    Args:
+        n: a whole number, or `math.inf` for the limit.
+        weights: the prophet's non-increasing weights on ranks 1 to l; equal by default.
+        gap: the width to reach; 1e-9 by default, and 1e-6 in the limit. A miss warns.
+        method: "equilibrium", or "lp" for the independent route through HiGHS.
+        certify: prove the bracket in ball arithmetic; by default, up to 20,000 states.
+        out: where to save the result file.
+
+    Ctrl-C returns the best bracket so far.
+    """
+    problem = Problem(k, l, n, weights)
+    if out is not None:
+        check_writable(out)
+    solution = certified(search(problem, gap, method, progress), certify, progress)
+    return delivered(solution, out)
+
+
+def search(problem: Problem, gap: float | None, method: str, progress: Progress) -> Solution:
+    if method == "equilibrium":
+        return equilibrium_search(problem, checked_gap(problem, gap), progress)
+    if method == "lp":
+        from worstcase.optimise.refinement import lp_search
+
+        return lp_search(problem, checked_gap(problem, gap), progress)
+    raise InputError(f"the method must be equilibrium or lp, not {method!r}")
+
+
+def certified(solution: Solution, wanted: bool | None, progress: Progress) -> Solution:
+    """Run the checker if it is wanted, or cheap. Ctrl-C gives up the proof and keeps the bracket."""
+    if wanted is None:
+        wanted = solution.states <= CHEAP_PROOF_STATES
+    if not wanted or solution.interrupted:
+        return solution
+    try:
+        verification = check(claim_of(solution), progress)
+    except KeyboardInterrupt:
+        return replace(solution, stopped="interrupted")
+    if not verification:
+        raise RuntimeError(f"the checker refused the search's own bracket:\n{verification}")
+    return replace(solution, certified=True)
+
+
+def delivered(solution: Solution, out: PathLike | None) -> Solution:
+    if out is not None:
+        save(solution, out)
+    if not solution.converged:
+        warnings.warn(solution.shortfall, GapWarning, stacklevel=3)
+    return solution
