@@ -34,6 +34,10 @@ def width_text(gap: float) -> str:
     return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):.1e}"
 
 
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def problem_text(k: int, l: int, n: object, weights: Sequence[float] | None) -> str:
     listed = ", weights " + ",".join(f"{p:g}" for p in weights) if weights else ""
     return f"k={k}, l={l}, n={n}{listed}"
@@ -54,9 +58,10 @@ class Summary:
         return "\n".join([self.title(), *(f"  {label:<{width}}  {text}" for label, text in lines)])
 
     def _repr_html_(self) -> str:
-        left = ' style="text-align:left"'
+        left = ' style="text-align:left;white-space:pre-wrap"'
         rows = "".join(
             f"<tr><th{left}>{html.escape(label)}</th><td{left}>{html.escape(text)}</td></tr>"
             for label, text in self.lines()
         )
-        return f"<table><caption{left}>{html.escape(self.title())}</caption>{rows}</table>"
+        caption = html.escape(self.title())
+        return f"<table><caption{left}>{caption}</caption>{rows}</table>"

@@ -3,10 +3,8 @@
 import os
 from dataclasses import dataclass
 
-from flint import ctx
-
 from worstcase.certify.claim import Claim, Sizes, read_claim
-from worstcase.certify.demand import PRECISION
+from worstcase.certify.demand import working_precision
 from worstcase.certify.lower import lower_failure
 from worstcase.certify.upper import upper_failure
 from worstcase.display import Summary, bracket_text, problem_text, width_text
@@ -60,7 +58,7 @@ class Verification(Summary):
 
 
 def check(claim: Claim, progress: Progress = silent) -> Verification:
-    with ctx.workprec(PRECISION):
+    with working_precision():
         failures = lower_failure(claim, progress), upper_failure(claim, progress)
     return Verification(claim.sizes, claim.lower, claim.upper, *failures)
 

@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from types import GenericAlias
 from typing import Any, Literal
 
 import msgspec
@@ -146,7 +147,7 @@ def _parse(text: bytes) -> Claim:
     check_sizes(sizes)
     limit = sizes.n == "inf"
     adversary, policy = take(top, "adversary", record), take(top, "policy", record)
-    row = tuple[(float,) * sizes.k]  # type: ignore[misc]
+    rows = GenericAlias(list, GenericAlias(tuple, (float,) * sizes.k))
     return Claim(
         sizes,
         take(top, "lower", float),
@@ -156,7 +157,7 @@ def _parse(text: bytes) -> Claim:
             numbers(adversary, "adversary.exceed"),
             take(adversary, "adversary.tail", float),
         ),
-        np.array(take(policy, "policy.rates" if limit else "policy.accept", list[row])),  # type: ignore[valid-type]
+        np.array(take(policy, "policy.rates" if limit else "policy.accept", rows)),
         numbers(policy, "policy.times") if limit else None,
         take(adversary, "adversary.steps", int) if limit else None,
         take(top, "solver", dict[str, Any]) if "solver" in top else {},

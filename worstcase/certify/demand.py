@@ -3,20 +3,32 @@
 N is Bin(n, u), or Poisson(u) in the limit. Only the first ℓ probabilities of N are needed.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import accumulate
 from math import comb, factorial
+from threading import Lock
 
-from flint import arb, arb_poly
+from flint import arb, arb_poly, ctx
 
 from worstcase.certify.claim import Sizes
 
-PRECISION = 128  # bits
+_PRECISION = 128  # bits
+_PRECISION_LOCK = Lock()  # python-flint keeps one precision for all threads
+
+
+@contextmanager
+def working_precision() -> Iterator[None]:
+    with _PRECISION_LOCK, ctx.workprec(_PRECISION):
+        yield
 
 
 class Demand:
     def __init__(self, sizes: Sizes) -> None:
         n, l = sizes.n, sizes.l
-        weights = [arb(p) / sizes.weights[0] for p in sizes.weights] if sizes.weights else [arb(1)] * l
+        weights = (
+            [arb(p) / sizes.weights[0] for p in sizes.weights] if sizes.weights else [arb(1)] * l
+        )
         unmet = list(accumulate(reversed(weights)))[::-1]  # entry t is w_{t+1} + … + w_ℓ
         self.n = None if n == "inf" else n
         self.items = self.n or 1

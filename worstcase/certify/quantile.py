@@ -14,10 +14,10 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from flint import arb, ctx
+from flint import arb
 
 from worstcase.certify.claim import Floats, Sizes, check_sizes, require
-from worstcase.certify.demand import PRECISION, Demand
+from worstcase.certify.demand import Demand, working_precision
 from worstcase.progress import Progress, silent
 
 Piece = tuple[arb, ...]  # a curve on one step: its value, or three Bézier control points
@@ -118,7 +118,7 @@ def quantile_ceiling(
 ) -> float:
     """An upper bound on the bound, from estimates of each pick's s_j and of its quantiles."""
     check_sizes(sizes)
-    with ctx.workprec(PRECISION):
+    with working_precision():
         demand = Demand(sizes)
         if demand.n:
             widths, start, slack = [demand.most / demand.n] * demand.n, (arb(1),), 1e-14

@@ -64,9 +64,7 @@ class QuantileAlgorithm(Summary):
             raise InputError(f"the algorithm is built for a flat list of {self.problem.n} items")
         random, law = np.random.default_rng(seed), quantile_law(self.problem)
         # An item's quantile is uniform over its atom, which breaks ties.
-        exceed = np.append(1.0, distribution.exceed)
-        above = exceed[np.searchsorted(distribution.values, values, side="right")]
-        at_least = exceed[np.searchsorted(distribution.values, values, side="left")]
+        above, at_least = distribution.exceed_at(values), distribution.exceed_at(values, True)
         picked: list[int] = []
         for i, rank in enumerate(random.uniform(above, at_least)):
             low, high = self.partitions[len(picked), i : i + 2]

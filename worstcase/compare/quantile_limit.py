@@ -8,11 +8,12 @@ import numpy as np
 from worstcase.compare.quantile import NEGLIGIBLE_PICK
 from worstcase.compare.shooting import drift, equalising_excess, spent
 from worstcase.display import Summary
+from worstcase.errors import InputError
 from worstcase.model.beta import Law, quantile_law
 from worstcase.model.jit import Floats, add, frozen, kernel
 from worstcase.model.problem import Problem, Size, Weights
 
-_STEPS = 2048
+DEFAULT_STEPS = 2048
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,13 +93,19 @@ def _solve(problem: Problem, steps: int) -> tuple[Floats, Floats, Floats]:
     return times, thetas, paths
 
 
-def quantile_limit(k: Size, l: Size | None = None, *, weights: Weights = None) -> QuantileLimit:
+def quantile_limit(
+    k: Size, l: Size | None = None, *, weights: Weights = None, steps: int = DEFAULT_STEPS
+) -> QuantileLimit:
     """The θ_j, the curves b^j, and the paper's asymptotic lower bound on CR(k, l, n)."""
     problem = Problem(k, l, "inf", weights)
-    times, thetas, (rates, curves) = _solve(problem, _STEPS)
+    if not 1024 <= steps <= 2**20:
+        raise InputError(f"steps must lie between 1,024 and {2**20:,}, not {steps}")
+    times, thetas, (rates, curves) = _solve(problem, steps)
     shares = frozen(np.cumprod(1 / thetas))
     bound = float(shares.mean())
-    coarse = float(np.cumprod(1 / _solve(problem, _STEPS // 2)[1]).mean())
+    coarse = float(np.cumprod(1 / _solve(problem, steps // 2)[1]).mean())
     theta = frozen(np.append(1.0, thetas[1:]))
     error = 1e-13 + abs(bound - coarse)
-    return QuantileLimit(problem, frozen(times), frozen(curves), frozen(rates), shares, theta, bound, error)
+    return QuantileLimit(
+        problem, frozen(times), frozen(curves), frozen(rates), shares, theta, bound, error
+    )

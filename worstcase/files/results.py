@@ -1,6 +1,7 @@
 """Save a solution as a result file, and load it back. docs/file-format.md is the specification."""
 
 import hashlib
+import json
 from typing import BinaryIO
 
 import msgspec
@@ -25,15 +26,16 @@ class _SolverNotes(msgspec.Struct):
     iterations: int = 0
     stopped: str | None = None
     certified: bool = False
-    sha256: str | None = None
     version: str | None = None
 
 
 def sizes_of(problem: Problem) -> Sizes:
-    return Sizes(problem.k, problem.l, "inf" if problem.is_limit else problem.items, problem.weights)
+    return Sizes(
+        problem.k, problem.l, "inf" if problem.is_limit else problem.items, problem.weights
+    )
 
 
-def claim_of(solution: Solution) -> Claim:
+def claim_of(solution: Solution, notes: dict[str, object] | None = None) -> Claim:
     """What the checker would read from the solution's file."""
     policy, adversary = solution.policy, solution.adversary
     return Claim(
@@ -44,13 +46,16 @@ def claim_of(solution: Solution) -> Claim:
         policy.accept if isinstance(policy, Policy) else policy.rates,
         policy.times if isinstance(policy, RatePolicy) else None,
         adversary.steps if isinstance(adversary, Intensity) else None,
+        notes or {},
     )
 
 
 def _digest(claim: Claim) -> str:
     """Ties the solver's notes to the numbers, so that an edited file stops counting as proved."""
     sizes, adversary = claim.sizes, claim.adversary
-    digest = hashlib.sha256(f"{sizes.k} {sizes.l} {sizes.n} {claim.steps or 0}".encode())
+    notes = {name: note for name, note in claim.notes.items() if name != "sha256"}
+    head = json.dumps([sizes.k, sizes.l, sizes.n, claim.steps, notes], sort_keys=True)
+    digest = hashlib.sha256(head.encode())
     scalars = [claim.lower, claim.upper, adversary.tail, *(sizes.weights or ())]
     for numbers in (scalars, adversary.values, adversary.exceed, claim.accept, claim.times):
         if numbers is not None:
@@ -77,16 +82,15 @@ def write_json(out: BinaryIO, value: object) -> None:
 
 def save(solution: Solution, path: PathLike, extra: dict[str, object] | None = None) -> None:
     """Write a result file, atomically. `extra` joins the solver's notes."""
-    claim = claim_of(solution)
     notes = _SolverNotes(
         solution.requested_gap,
         solution.method,
         solution.iterations,
         solution.stopped,
         solution.certified,
-        _digest(claim),
         __version__,
     )
+    claim = claim_of(solution, msgspec.structs.asdict(notes) | (extra or {}))
     adversary: dict[str, object] = dict(vars(claim.adversary))
     policy = {"accept": claim.accept}
     if claim.times is not None:
@@ -97,7 +101,7 @@ def save(solution: Solution, path: PathLike, extra: dict[str, object] | None = N
         "problem": solution.problem.as_json(),
         "lower": solution.lower,
         "upper": solution.upper,
-        "solver": msgspec.structs.asdict(notes) | (extra or {}),
+        "solver": claim.notes | {"sha256": _digest(claim)},
         "adversary": adversary,
         "policy": policy,
     }
@@ -130,7 +134,8 @@ def solution_of(claim: Claim) -> Solution:
         problem,
         claim.lower,
         claim.upper,
-        *witnesses,
+        witnesses[0],
+        witnesses[1],
         notes.requested_gap or checked_gap(problem, None),
         notes.method,
         notes.iterations,

@@ -21,7 +21,7 @@ def balayage(problem: Problem, distribution: Distribution) -> Distribution:
     grid = np.unique(np.concatenate(([0.0, top], gaps[gaps < top])))
     # Between grid points, the new P(X > x) is the average of the old one.
     steps = np.union1d(grid, values)
-    old = np.append(1.0, distribution.exceed)[np.searchsorted(values, steps[:-1], side="right")]
+    old = distribution.exceed_at(steps[:-1])
     interval = np.searchsorted(grid, steps[:-1], side="right") - 1
     average = np.bincount(interval, old * (np.diff(steps) / np.diff(grid)[interval]))
     exceed = np.minimum.accumulate(np.minimum(average, 1.0))

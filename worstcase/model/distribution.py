@@ -82,7 +82,7 @@ class Distribution(Layers):
             raise InputError("probabilities must be finite, non-negative and not all zero")
         support, position = np.unique(points[shares > 0], return_inverse=True)
         # Summing from the top keeps every digit of a rare top atom.
-        at_least = sums_from_end(np.bincount(position, shares[shares > 0]))
+        at_least = sums_from_end(np.bincount(position, shares[shares > 0]).astype(float))
         return cls(support + 0.0, np.minimum.accumulate(at_least / at_least[0])[1:], tail)
 
     @property
@@ -92,6 +92,11 @@ class Distribution(Layers):
     @property
     def mean(self) -> float:
         return float(self.reward(1.0))
+
+    def exceed_at(self, points: ArrayLike, inclusive: bool = False) -> Floats:
+        """P(X > x) at each point, or P(X ≥ x) if `inclusive`."""
+        passed = np.searchsorted(self.values, points, side="left" if inclusive else "right")
+        return np.append(1.0, self.exceed)[passed]
 
     def reward(self, quantiles: ArrayLike) -> Floats:
         """R(q): the mean collected by accepting the top-q quantile, with R(0) = 0."""

@@ -118,6 +118,15 @@ class Problem:
         """The sum of `rank_weights`: ℓ, or 1 / p_1."""
         return math.fsum(self.rank_weights)
 
+    @property
+    def heading(self) -> str:
+        """k, ℓ and the weights, short enough for a figure."""
+        listed = self.weights and self.l <= 3
+        weights = (
+            f" ({', '.join(f'{p:.2g}' for p in self.weights or ())})" if listed else ", weighted"
+        )
+        return f"k = {self.k}, ℓ = {self.l}{weights if self.weights else ''}"
+
     def with_n(self, n: Size) -> "Problem":
         return Problem(self.k, self.l, n, self.weights)
 

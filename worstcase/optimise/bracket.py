@@ -25,9 +25,7 @@ class Bracket:
         # A constant gives the ratio 1, and a pure tail ℓ/k. At the edges one of them is the worst.
         kind = Intensity if problem.is_limit else Distribution
         self.offer_adversary(kind(np.ones(1), np.zeros(1)))
-        self.offer_adversary(
-            kind(np.zeros(1), np.zeros(1), 1.0 / (problem.n if kind is Distribution else 1))
-        )
+        self.offer_adversary(kind(np.zeros(1), np.zeros(1), 1.0))
 
     @property
     def gap(self) -> float:
@@ -37,7 +35,8 @@ class Bracket:
     def closed(self) -> bool:
         return self.gap <= self.goal
 
-    def offer_policy(self, policy: Policy | RatePolicy) -> None:
+    def offer_policy(self, policy: Policy | RatePolicy) -> float:
+        """Keep the policy if it is the best so far, and return its own bound."""
         if isinstance(policy, Policy):
             value = guarantee(self.problem, policy)
         else:
@@ -45,8 +44,10 @@ class Bracket:
         lower = value * (1 - rounding_allowance(self.problem))
         if lower > self.lower:
             self.lower, self.policy = lower, policy
+        return lower
 
-    def offer_adversary(self, adversary: Distribution | Intensity) -> None:
+    def offer_adversary(self, adversary: Distribution | Intensity) -> float:
+        """Keep the distribution if it is the worst so far, and return its own bound."""
         if isinstance(adversary, Distribution):
             value = ratio_on(self.problem, adversary)
         else:
@@ -54,6 +55,7 @@ class Bracket:
         upper = value * (1 + rounding_allowance(self.problem))
         if upper < self.upper:
             self.upper, self.adversary = upper, adversary
+        return upper
 
     def offer_first_come(self) -> None:
         """Accepting the first k items is best when n = k, or when the prophet averages all n."""

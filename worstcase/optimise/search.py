@@ -12,6 +12,8 @@ from worstcase.progress import Progress, silent
 
 MAX_LIMIT_STATES = 4_000_000
 _MAX_STALLS = 18
+_STALLED = "the iteration stalled"
+_SLOT_GAP = 2.0  # over slots²: a gap this small may be all that the slots allow
 _GROWTH = 8  # from one game to the next
 _SMALL_GAME = 5_000  # states; below this an evaluation is cheap, and so is a cold start
 
@@ -21,6 +23,8 @@ def equilibrium_search(problem: Problem, gap: float, progress: Progress = silent
     with deferred_interrupt() as interrupt:
         search = _Search(Bracket(problem, gap), progress, interrupt)
         stopped = search.limit() if problem.is_limit else search.finite()
+        if not (search.bracket.closed or interrupt.is_set()):
+            search.finish_by_lp()
         stopped = "interrupted" if interrupt.is_set() else stopped
     return search.bracket.solution("equilibrium", search.sweeps, stopped)
 
@@ -47,18 +51,29 @@ class _Search:
                 smaller = problem.with_n(n)
                 self.close(FiniteGame(smaller), Bracket(smaller, max(self.bracket.goal, 0.01 / n)))
         self.close(FiniteGame(problem), self.bracket)
-        return "the iteration stalled"
+        return _STALLED
 
     def limit(self) -> str:
         bracket, problem = self.bracket, self.bracket.problem
         slots, most = max(48, 4 * max(problem.k, problem.l)), MAX_LIMIT_STATES // problem.k
         while True:
+            before = bracket.gap
             self.close(LimitGame(problem, slots), bracket, enough=0.02 / slots**2)
+            if bracket.gap > max(0.9 * before, _SLOT_GAP / slots**2):
+                return _STALLED
             if bracket.closed or self.interrupt.is_set() or slots == most:
                 return f"the limit of {MAX_LIMIT_STATES:,} states was reached"
             # The gap that the slots leave is second order in their width.
             growth = min(max(1.15 * math.sqrt(bracket.gap / bracket.goal), 1.3), _GROWTH)
             slots = min(math.ceil(slots * growth), most)
+
+    def finish_by_lp(self) -> None:
+        """The iteration has no convergence proof. The LP has, but is far slower."""
+        from worstcase.optimise.refinement import MAX_LP_STATES, refine
+
+        problem = self.bracket.problem
+        if problem.k * problem.n <= MAX_LP_STATES:
+            self.sweeps += refine(self.bracket, self.progress, self.interrupt)[0]
 
     def close(self, game: Game, bracket: Bracket, enough: float = 0.0) -> None:
         """Sweep until the bracket closes, the residual is below `enough`, or nothing helps."""
@@ -67,6 +82,7 @@ class _Search:
         del last
         iteration = self.last = Iteration(game, guess)
         small = game.rows * game.problem.k <= _SMALL_GAME
+        explained = _SLOT_GAP / game.rows**2 if game.problem.is_limit else 0.0
         due_residual, due_sweep = math.inf, 0
         while True:
             iteration.sweep()
@@ -76,7 +92,7 @@ class _Search:
             self.progress(f"{size}, sweep {iteration.sweeps}, {text}", done, total)
             final = (
                 iteration.residual <= enough
-                or iteration.stalls > (2 if enough else _MAX_STALLS)
+                or iteration.stalls > (2 if bracket.gap <= explained else _MAX_STALLS)
                 or self.interrupt.is_set()
             )
             if (

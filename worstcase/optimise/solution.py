@@ -4,7 +4,7 @@ import math
 import sys
 from dataclasses import dataclass
 
-from worstcase.display import Summary, bracket_text, width_text
+from worstcase.display import Summary, bracket_text, plural, width_text
 from worstcase.errors import InputError
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
@@ -100,10 +100,11 @@ class Solution(Summary):
 
     def lines(self) -> list[tuple[str, str]]:
         verdict = "met" if self.converged else f"MISSED: {self.stopped}"
+        atoms = plural(len(self.adversary.values), "atom")
         tail = " and a tail" if self.adversary.tail else ""
         return [
             ("gap", f"{width_text(self.gap)} (requested {self.requested_gap:g}, {verdict})"),
             ("bracket", self.standing),
-            ("lower", f"guarantee of a quantile policy with {self.states:,} states"),
-            ("upper", f"ratio on a distribution with {len(self.adversary.values):,} atoms{tail}"),
+            ("lower", f"guarantee of a quantile policy with {plural(self.states, 'state')}"),
+            ("upper", f"ratio on a distribution with {atoms}{tail}"),
         ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from worstcase.display import Summary
+from worstcase.display import Summary, plural
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike
 from worstcase.files.results import load
@@ -55,7 +55,7 @@ class Adversary(Summary):
         return {"problem": self.problem.as_json()} | {name: getattr(self, name) for name in names}
 
     def title(self) -> str:
-        return f"Adversary for {self.problem}: {self.points:,} points on [0, 1]"
+        return f"Adversary for {self.problem}: {plural(self.points, 'point')} on [0, 1]"
 
     def lines(self) -> list[tuple[str, str]]:
         top = self.probabilities[-1]

@@ -56,11 +56,13 @@ def search(problem: Problem, gap: float | None, method: str, progress: Progress)
     raise InputError(f"the method must be equilibrium or lp, not {method!r}")
 
 
+def wants_proof(certify: bool | None, states: int) -> bool:
+    return states <= CHEAP_PROOF_STATES if certify is None else certify
+
+
 def certified(solution: Solution, wanted: bool | None, progress: Progress) -> Solution:
-    """Run the checker if it is wanted, or cheap. Ctrl-C gives up the proof and keeps the bracket."""
-    if wanted is None:
-        wanted = solution.states <= CHEAP_PROOF_STATES
-    if not wanted or solution.interrupted:
+    """Run the checker if it is wanted, or cheap. Ctrl-C drops the proof, not the bracket."""
+    if not wants_proof(wanted, solution.states) or solution.interrupted:
         return solution
     try:
         verification = check(claim_of(solution), progress)

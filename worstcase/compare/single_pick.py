@@ -1,0 +1,143 @@
+"""The paper's results for one pick as n → ∞: the integral equation, and the hard instance F_q.
+
+With ψ the density of the prophet's rate and H(ν) = ∫₀^ν x ψ(x) dx, CR = H(∞) / c, where
+
+    ∫₀^∞ ψ(ν) / (c − H(ν)) dν = 1.
+
+The unknown is solved for as c / H(∞) − 1, which keeps the digits of 1 − CR.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import cumulative_simpson, quad
+from scipy.optimize import brentq
+
+from worstcase.display import Summary
+from worstcase.errors import InputError
+from worstcase.model.beta import law_at, quantile, quantile_law
+from worstcase.model.distribution import Distribution
+from worstcase.model.jit import Floats, frozen
+from worstcase.model.problem import Problem, Size, Weights
+from worstcase.model.prophet import demand
+
+
+@dataclass(frozen=True, repr=False)
+class SinglePickLimit(Summary):
+    """CR_ℓ as `ratio`, 1 − CR_ℓ as `deficit`, and the paper's constant `c`."""
+
+    problem: Problem
+    excess: float
+
+    @property
+    def ratio(self) -> float:
+        return 1 / (1 + self.excess)
+
+    @property
+    def deficit(self) -> float:
+        return self.excess / (1 + self.excess)
+
+    @property
+    def c(self) -> float:
+        return self.problem.prophet_picks * (1 + self.excess)
+
+    def drift(self, rate: float) -> float:
+        """c − H(ν): the speed of the curve b where its acceptance rate is ν."""
+        return (
+            self.problem.prophet_picks * self.excess + law_at(quantile_law(self.problem), rate)[3]
+        )
+
+    def pace(self, rate: float) -> float:
+        """dt/dν along that curve."""
+        return law_at(quantile_law(self.problem), rate)[4] / self.drift(rate)
+
+    def last_rate(self) -> float:
+        """A rate beyond which the curve spends no time that binary64 can see."""
+        return quantile(quantile_law(self.problem), 1e-19 * min(self.excess, 1.0), True, 0.0)
+
+    def title(self) -> str:
+        return f"CR({self.problem}) by the integral equation"
+
+    def lines(self) -> list[tuple[str, str]]:
+        return [("CR", f"{self.ratio:.13f} (estimate)"), ("1 − CR", f"{self.deficit:.10e}")]
+
+
+def _integral(integrand: Callable[[float], float], start: float, end: float) -> float:
+    breaks = np.linspace(start, end, 9)[1:-1]
+    return quad(integrand, start, end, points=breaks, epsabs=0, epsrel=2e-13, limit=400)[0]
+
+
+def single_pick_limit(l: Size | None = None, *, weights: Weights = None) -> SinglePickLimit:
+    """CR_ℓ for k = 1, against the top-l average or a weighted prophet."""
+    problem = Problem(1, l, "inf", weights)
+
+    def time_over(log_excess: float) -> float:
+        trial = SinglePickLimit(problem, math.exp(log_excess))
+        return _integral(trial.pace, 0.0, trial.last_rate()) - 1
+
+    return SinglePickLimit(problem, math.exp(brentq(time_over, -4.0 * problem.l, 0.0, xtol=1e-14)))
+
+
+def exponential_bound(l: Size) -> float:
+    """The paper's simple lower bound 1 − e^−ℓ on CR_ℓ."""
+    return -math.expm1(-Problem(1, l, "inf").l)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HardInstance(Summary):
+    """F_q, the law of the largest value: exp(−rates) at `values`, and then an atom at `top`.
+
+    `ratio` is the best gambler's as n → ∞, and falls to CR_ℓ as q → 0.
+    """
+
+    problem: Problem
+    q: float
+    values: Floats
+    rates: Floats
+    top: float
+    ratio: float
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        points = np.asarray(x, dtype=float)
+        below_top = np.exp(-np.interp(points, self.values, self.rates, left=np.inf))
+        return np.where(points >= self.top, 1.0, below_top)
+
+    def distribution(self, n: Size) -> Distribution:
+        """F_q^(1/n), the law of each of n items, on the grid `values`."""
+        rates = np.append(0.5 * (self.rates[:-1] + self.rates[1:]), [self.rates[-1], 0.0])
+        exceed = -np.expm1(-rates / self.problem.with_n(n).items)
+        return Distribution(np.append(self.values, self.top), exceed)
+
+    def title(self) -> str:
+        return f"Hard instance F_q for l={self.problem.l}, q={self.q:g}"
+
+    def lines(self) -> list[tuple[str, str]]:
+        return [("ratio as n → ∞", f"{self.ratio:.10f} (estimate)"), ("top", f"{self.top:.6g}")]
+
+
+def hard_instance(l: Size, q: float) -> HardInstance:
+    """The instance on which the gambler waits for the top atom until time q, then follows b."""
+    if not 1e-12 <= q <= 0.999:
+        raise InputError(f"q must lie between 1e-12 and 0.999, not {q}")
+    limit = single_pick_limit(l)
+    problem, end = limit.problem, limit.last_rate()
+    start = brentq(lambda rate: _integral(limit.pace, 0.0, rate) - q, 0.0, end, xtol=1e-300)
+
+    def fall(rate: float) -> float:
+        """How fast the threshold falls as the rate rises."""
+        return limit.pace(rate) / limit.drift(rate)
+
+    threshold = _integral(fall, start, end)
+    jump = 1 / (limit.drift(start) * start)
+    gambler = threshold - math.expm1(-q * start) * jump
+    prophet = jump * float(demand(problem, start))
+    prophet += _integral(lambda rate: fall(rate) * float(demand(problem, rate)), start, end)
+
+    rates = np.linspace(end, start, 20_001)
+    values = cumulative_simpson([fall(rate) for rate in rates], dx=rates[0] - rates[1], initial=0)
+    values = frozen(np.maximum.accumulate(values))
+    ratio = gambler * problem.l / prophet
+    return HardInstance(problem, q, values, frozen(rates), float(values[-1] + jump), ratio)

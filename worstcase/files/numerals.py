@@ -1,0 +1,102 @@
+"""Numbers as people write them: grouped digits, decimal commas, currency, percent, fractions."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+Cell = str | float
+
+MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "#n/a", "-", "--", "–", "—", "?", "."]
+)
+
+_CURRENCY = (
+    r"(?:[A-Z]{1,2})?[$¢£¤¥₠-⃀฿￥]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL"
+    r"|kr\.?|zł|Kč|Fr\.|Rs\.?|円|元|руб\.?"
+)
+_DRESSED = re.compile(
+    rf"(?P<sign>[-+−–]?)\s*(?P<before>{_CURRENCY})?\s*(?P<inner_sign>[-−]?)"
+    rf"(?P<digits>[\d.,](?:[\d.,'’\s/]*[\d.])?(?:[eE][-+−]?\d+)?)"
+    rf"\s*(?P<after>{_CURRENCY}|[%％])?(?P<last_sign>-?)"
+)
+_FRACTION = re.compile(r"(\d+)\s*/\s*(\d+)")
+
+
+def _digits_pattern(mark: str, group: str) -> re.Pattern[str]:
+    # Groups are of three digits, or of two ahead of the last as in India.
+    grouped = rf"(?!0)\d{{1,3}}(?P<gap>[{group}'’\s])(?:\d{{2,3}}(?P=gap))*\d{{3}}"
+    return re.compile(rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell.lower() in MISSING if isinstance(cell, str) else math.isnan(cell)
+
+
+def _plain(cell: str, mark: str) -> str | None:
+    """The cell as Python would write it, perhaps followed by %; None if it is not a number."""
+    text = cell.removeprefix("=").strip("\"'")  # a spreadsheet's ways to force text
+    bracketed = text.startswith("(") and text.endswith(")")  # an accountant's minus
+    match = _DRESSED.fullmatch(text[1:-1] if bracketed else text) if len(text) < 400 else None
+    if match is None:
+        return text if text.lower().lstrip("+-") in ("inf", "infinity") else None
+    digits = match["digits"].replace("−", "-")
+    if fraction := _FRACTION.fullmatch(digits):
+        digits = f"{fraction[1]}/{fraction[2]}"
+        if not int(fraction[2]):
+            return None
+    elif number := _DIGITS[mark].fullmatch(digits):
+        digits = digits.replace(number["gap"] or "_", "").replace(",", ".")
+    else:
+        return None
+    negative = bracketed or match["sign"].strip("+") or match["inner_sign"] or match["last_sign"]
+    return ("-" if negative else "") + digits + ("%" if match["after"] in ("%", "％") else "")
+
+
+def parse(cell: Cell, mark: str) -> float | None:
+    """The cell's value when `mark` is the decimal mark; None if it then is not a number."""
+    if not isinstance(cell, str):
+        return cell
+    if mark == "." and "_" not in cell:
+        try:
+            return float(cell)
+        except ValueError:
+            pass
+    plain = _plain(cell, mark)
+    if plain is None:
+        return None
+    top, _, bottom = plain.rstrip("%").partition("/")
+    value = float(top) / float(bottom or 1)
+    return float(Decimal(repr(value)).scaleb(-2)) if plain.endswith("%") else value
+
+
+def is_number(cell: Cell) -> bool:
+    return not is_missing(cell) and (parse(cell, ".") is not None or parse(cell, ",") is not None)
+
+
+def currency(cell: Cell) -> str | None:
+    match = _DRESSED.fullmatch(cell) if isinstance(cell, str) and len(cell) < 400 else None
+    sign = match and (match["before"] or match["after"])
+    return sign if sign and sign not in "%％" else None
+
+
+def printed_rounding(cells: Sequence[Cell], mark: str) -> float:
+    """How far the cells' sum may lie from the sum of the numbers that they were rounded from."""
+    decimals = []
+    for cell in cells:
+        plain = _plain(cell, mark) if isinstance(cell, str) else repr(cell)
+        if plain and "/" not in plain:
+            number = Decimal(plain.rstrip("%")).scaleb(-2 if plain.endswith("%") else 0)
+            decimals.append((int(number.as_tuple().exponent), number.adjusted()))
+    finest = min((last for last, _ in decimals), default=0)
+    if finest >= 0:
+        return 0.0
+    # Trailing zeros get dropped, so a short cell is held to the column's decimal places, or to
+    # its significant digits if that is kinder.
+    significant = max(3, *(first - last + 1 for last, first in decimals))
+    return sum(
+        0.5 * 10.0 ** min(last, max(finest, first + 1 - significant)) for last, first in decimals
+    )

@@ -1,0 +1,71 @@
+"""Hand the cell LP to HiGHS."""
+
+from pathlib import Path
+
+import highspy
+import numpy as np
+
+from worstcase.model.cell_lp import CellProgram
+from worstcase.model.jit import Floats, Indices
+
+# Tolerances are absolute and cell masses are small, so the objective is scaled up.
+OBJECTIVE_SCALE = 1e4
+_OPTIONS = {
+    "output_flag": False,
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,  # by default HiGHS drops entries below 1e-9
+    "solver": "simplex",
+}
+
+
+class SolverFailure(Exception):
+    """HiGHS ended with a status other than optimal."""
+
+
+class HighsModel:
+    """The cell LP with the rows added so far. A later solve starts from the last basis."""
+
+    def __init__(self, program: CellProgram, scale: float = OBJECTIVE_SCALE) -> None:
+        self.program, self.highs = program, highspy.Highs()
+        self.states = self.cells = np.zeros(0, dtype=np.intp)
+        for name, value in _OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        count = program.states + program.cells
+        lower, upper = np.zeros(count), np.full(count, highspy.kHighsInf)
+        upper[: program.states] = lower[0] = 1.0  # no state is worth more than the first
+        self.highs.addVars(count, lower, upper)
+        costs = np.append(np.zeros(program.states), scale * program.masses)
+        self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), costs)
+        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+
+    def add_rows(self, states: Indices, cells: Indices) -> None:
+        rows, count = self.program.rows(states, cells), len(states)
+        lower, upper = np.full(count, -highspy.kHighsInf), np.zeros(count)
+        self.highs.addRows(count, lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        self.states, self.cells = np.append(self.states, states), np.append(self.cells, cells)
+
+    def solve(self) -> tuple[Floats, Floats]:
+        """The columns' values and the rows' duals."""
+        # A stale basis or presolve is the usual cause of a failure, so try again without each.
+        for presolve in ("choose", "on", "off"):
+            self.highs.setOptionValue("presolve", presolve)
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                solution = self.highs.getSolution()
+                return np.array(solution.col_value), np.maximum(solution.row_dual, 0.0)
+            self.highs.clearSolver()
+        raise SolverFailure(
+            f"HiGHS ended with the status '{self.highs.modelStatusToString(status)}'"
+        )
+
+    def write(self, path: Path) -> None:
+        """As MPS or LP, by the suffix. Columns are V_<items left>_<picks left> and r_<cell>."""
+        program = self.program
+        states = zip(program.problem.items - program.item, program.picks_left, strict=True)
+        names = [f"V_{i}_{j}" for i, j in states] + [f"r_{c}" for c in range(program.cells)]
+        for column, name in enumerate(names):
+            self.highs.passColName(column, name)
+        if self.highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+            raise OSError("HiGHS could not write the model")

@@ -1,0 +1,83 @@
+"""What the figures share: colours, axes, and saving."""
+
+import io
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from worstcase.errors import InputError
+from worstcase.files.atomic import PathLike, check_writable, replacing
+
+# Okabe and Ito's colours, which stay distinct under colour blindness.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
+_WITHOUT_DATE: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def panels(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0)
+) -> tuple[Figure, list[Axes]]:
+    """A figure that pyplot does not know of, so that no display is needed."""
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(alpha=0.25)
+    return figure, axes
+
+
+def shades(count: int) -> Sequence[Any]:
+    return list(matplotlib.colormaps["viridis"](np.linspace(0, 0.8, count)))
+
+
+def heat_map(
+    panel: Axes,
+    table: Any,
+    picks: Sequence[int],
+    tops: Sequence[int],
+    label: Callable[[int, int], str] | None = None,
+    **style: Any,
+) -> None:
+    """Rows are k and columns ℓ."""
+    image = panel.imshow(table, origin="lower", aspect="auto", **style)
+    panel.figure.colorbar(image, ax=panel)
+    for axis, sizes in ((panel.xaxis, tops), (panel.yaxis, picks)):
+        step = -(-len(sizes) // 15)
+        axis.set_ticks(range(0, len(sizes), step), list(map(str, sizes[::step])))
+    panel.set(xlabel="prophet's picks ℓ", ylabel="gambler's picks k")
+    panel.grid(False)
+    for row, column in np.ndindex(table.shape) if label and max(table.shape) <= 10 else ():
+        red, green, blue, alpha = image.to_rgba(
+            np.ma.masked_invalid(table)[row, column : column + 1]
+        )[0]
+        dark = alpha and 0.3 * red + 0.6 * green + 0.1 * blue < 0.5
+        text = label(row, column) if label else ""
+        panel.text(
+            column, row, text, ha="center", va="center", size=8, c="white" if dark else "black"
+        )
+
+
+def check_figure_path(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in _WITHOUT_DATE:
+        raise InputError(f"cannot tell the format of {path}: end its name with .png, .svg or .pdf")
+    check_writable(path)
+    return kind
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    """The same figure always gives the same bytes."""
+    out = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "worstcase"}):
+        figure.savefig(out, format=kind, dpi=150, metadata=_WITHOUT_DATE[kind])
+    return out.getvalue()
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    content = rendered(figure, check_figure_path(path))
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

@@ -1,0 +1,65 @@
+"""The paper's second conjecture: the infimum of CR over n is its limit."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from worstcase.model.problem import Problem
+from worstcase.study.folder import Case
+
+Answer = Literal["yes", "no", "undecided", "not tested"]
+
+
+@dataclass(frozen=True)
+class Trend:
+    """What the brackets of one (k, ℓ) show. `undecided` means that some of them overlap.
+
+    A bracket below the limit's would refute the conjecture; a rise in n would not.
+    """
+
+    family: Problem
+    finite_cases: int
+    falls_with_n: Answer
+    above_limit: Answer
+    counter_example: str
+    proved: bool  # every bracket that was used
+
+    def as_json(self) -> dict[str, object]:
+        return vars(self) | {"family": self.family.as_json()}
+
+
+def by_family(cases: Iterable[Case]) -> dict[Problem, list[Case]]:
+    families: dict[Problem, list[Case]] = {}
+    for case in sorted(cases, key=lambda case: case.problem.n):
+        families.setdefault(case.family, []).append(case)
+    return dict(sorted(families.items(), key=lambda f: (f[0].weights or (), f[0].k, f[0].l)))
+
+
+def _answer(holds: Sequence[bool], refuted: bool) -> Answer:
+    if not holds:
+        return "not tested"
+    return "no" if refuted else "yes" if all(holds) else "undecided"
+
+
+def _trend(family: Problem, cases: list[Case]) -> Trend:
+    finite = [case for case in cases if not case.problem.is_limit]
+    limit = cases[len(finite) :]
+    rises, lowest = [], cases[0]
+    for case in finite:
+        if case.lower > lowest.upper:
+            rises.append(f"CR({case.problem.n}) > CR({lowest.problem.n})")
+        lowest = case if case.upper < lowest.upper else lowest
+    dips = [f"CR({c.problem.n}) < CR(inf)" for end in limit for c in finite if c.upper < end.lower]
+    return Trend(
+        family,
+        len(finite),
+        _answer([b.upper < a.lower for a, b in pairwise(finite)], bool(rises)),
+        _answer([case.lower >= end.upper for end in limit for case in finite], bool(dips)),
+        "; ".join(dips[:1] + rises[:1]),
+        all(case.proved for case in cases),
+    )
+
+
+def trends_of(cases: Iterable[Case]) -> tuple[Trend, ...]:
+    return tuple(_trend(family, members) for family, members in by_family(cases).items())
