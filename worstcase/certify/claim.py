@@ -133,14 +133,18 @@ def _parse(text: bytes) -> Claim:
         key = name.rpartition(".")[2]
         require(key in source, f"it has no field {name}")
         try:
-            return msgspec.json.decode(source[key], type=kind)
+            return msgspec.json.decode(source[key], type=kind, strict=kind is not Sizes)
         except msgspec.ValidationError as error:
             raise InputError(f"in {name}: {error}") from error
 
     def numbers(source: record, name: str) -> Floats:
         return np.array(take(source, name, list[float]))
 
-    top = msgspec.json.decode(text, type=record)
+    try:
+        top = msgspec.json.decode(text, type=record)
+    except msgspec.DecodeError:
+        require(b"NaN" not in text and b"Infinity" not in text, "it holds NaN or Infinity")
+        raise
     version = take(top, "format", str)
     require(version == FORMAT, f"its format is {version[:40]!r}, and this release reads {FORMAT!r}")
     sizes = take(top, "problem", Sizes)

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import sys
 import time
 import warnings
@@ -31,11 +32,13 @@ class _Meter:
     """A bar on a terminal, and plain lines in a log."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic() + _QUIET_SECONDS
+        self._due = math.inf
         self._bar: Any = None
         self._task = 0
 
     def __call__(self, stage: str, done: float, total: float) -> None:
+        if self._due == math.inf:  # the clock starts once the kernels are loaded
+            self._due = time.monotonic() + _QUIET_SECONDS
         if self._bar is not None:
             self._bar.update(self._task, description=stage, completed=done, total=total)
         elif time.monotonic() < self._due:

@@ -1,5 +1,6 @@
 """The `worstcase` command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -54,4 +55,10 @@ def about(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console lacks some symbols
-    app(prog_name="worstcase")
+    # Numba's import makes a great many lasting objects. Scanning them, then and at exit, would
+    # take a fifth of a small solve's time.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="worstcase")
+    finally:
+        gc.freeze()

@@ -16,10 +16,11 @@ _CURRENCY = (
     r"|kr\.?|zł|Kč|Fr\.|Rs\.?|円|元|руб\.?"
 )
 _DRESSED = re.compile(
-    rf"(?P<sign>[-+−–]?)\s*(?P<before>{_CURRENCY})?\s*(?P<inner_sign>[-−]?)"
-    rf"(?P<digits>[\d.,](?:[\d.,'’\s/]*[\d.])?(?:[eE][-+−]?\d+)?)"
-    rf"\s*(?P<after>{_CURRENCY}|[%％])?(?P<last_sign>-?)"
+    rf"(?P<sign>[-+]?)\s*(?P<before>{_CURRENCY})?\s*(?P<inner_sign>-?)"
+    rf"(?P<digits>[\d.,](?:[\d.,'’\s/]*[\d.])?(?:[eE][-+]?\d+)?)"
+    rf"\s*(?P<after>{_CURRENCY}|%)?(?P<last_sign>-?)"
 )
+_NARROW = str.maketrans("．，％−–", ".,%--")
 _FRACTION = re.compile(r"(\d+)\s*/\s*(\d+)")
 
 
@@ -38,12 +39,14 @@ def is_missing(cell: Cell) -> bool:
 
 def _plain(cell: str, mark: str) -> str | None:
     """The cell as Python would write it, perhaps followed by %; None if it is not a number."""
-    text = cell.removeprefix("=").strip("\"'")  # a spreadsheet's ways to force text
+    text = (
+        cell.translate(_NARROW).removeprefix("=").strip("\"'")
+    )  # a spreadsheet's ways to force text
     bracketed = text.startswith("(") and text.endswith(")")  # an accountant's minus
     match = _DRESSED.fullmatch(text[1:-1] if bracketed else text) if len(text) < 400 else None
     if match is None:
         return text if text.lower().lstrip("+-") in ("inf", "infinity") else None
-    digits = match["digits"].replace("−", "-")
+    digits = match["digits"]
     if fraction := _FRACTION.fullmatch(digits):
         digits = f"{fraction[1]}/{fraction[2]}"
         if not int(fraction[2]):
@@ -53,7 +56,7 @@ def _plain(cell: str, mark: str) -> str | None:
     else:
         return None
     negative = bracketed or match["sign"].strip("+") or match["inner_sign"] or match["last_sign"]
-    return ("-" if negative else "") + digits + ("%" if match["after"] in ("%", "％") else "")
+    return ("-" if negative else "") + digits + ("%" if match["after"] == "%" else "")
 
 
 def parse(cell: Cell, mark: str) -> float | None:
@@ -80,7 +83,7 @@ def is_number(cell: Cell) -> bool:
 def currency(cell: Cell) -> str | None:
     match = _DRESSED.fullmatch(cell) if isinstance(cell, str) and len(cell) < 400 else None
     sign = match and (match["before"] or match["after"])
-    return sign if sign and sign not in "%％" else None
+    return sign if sign and sign != "%" else None
 
 
 def printed_rounding(cells: Sequence[Cell], mark: str) -> float:

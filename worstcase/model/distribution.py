@@ -40,6 +40,17 @@ class Layers:
         object.__setattr__(self, "exceed", exceed)
         object.__setattr__(self, "tail", float(self.tail))
 
+    def reward(self, quantiles: ArrayLike) -> Floats:
+        """R(q): the mean collected by accepting the top-q quantile, with R(0) = 0."""
+        q = np.asarray(quantiles, dtype=float)
+        atom = self._atom_at(q)
+        surplus = surplus_table(self.values, self.exceed)
+        return np.where(q > 0, self.tail + surplus[atom] + q * self.values[atom], 0.0)
+
+    def _atom_at(self, quantiles: Floats) -> Any:
+        """The lowest value that is exceeded with probability at most q."""
+        return np.searchsorted(-self.exceed, -quantiles, side="left")
+
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}({len(self.values):,} values in "
@@ -98,13 +109,6 @@ class Distribution(Layers):
         passed = np.searchsorted(self.values, points, side="left" if inclusive else "right")
         return np.append(1.0, self.exceed)[passed]
 
-    def reward(self, quantiles: ArrayLike) -> Floats:
-        """R(q): the mean collected by accepting the top-q quantile, with R(0) = 0."""
-        q = np.asarray(quantiles, dtype=float)
-        atom = self._atom_at(q)
-        surplus = surplus_table(self.values, self.exceed)
-        return np.where(q > 0, self.tail + surplus[atom] + q * self.values[atom], 0.0)
-
     def threshold(self, quantiles: ArrayLike) -> tuple[Floats, Floats]:
         """The top-q rule in values: accept above the first array, at it with the second's odds."""
         q = np.asarray(quantiles, dtype=float)
@@ -112,10 +116,6 @@ class Distribution(Layers):
         mass = self.probabilities[atom]
         tie_break = np.divide(q - self.exceed[atom], mass, out=np.ones(q.shape), where=mass > 0)
         return self.values[atom], np.clip(tie_break, 0, 1)
-
-    def _atom_at(self, quantiles: Floats) -> Any:
-        """The lowest value that is exceeded with probability at most q."""
-        return np.searchsorted(-self.exceed, -quantiles, side="left")
 
     def to_scipy(self) -> Any:
         """The same law as a `scipy.stats.rv_discrete`."""

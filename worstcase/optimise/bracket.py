@@ -64,7 +64,7 @@ class Bracket:
     def progress(self) -> tuple[str, float, float]:
         """A progress report, counted in digits."""
         digits = -math.log10(min(self.goal, 0.1))
-        reached = -math.log10(min(max(self.gap, self.goal), 1.0))
+        reached = abs(math.log10(min(max(self.gap, self.goal), 1.0)))
         return f"gap {min(self.gap, 1):.1e}", min(reached, digits), digits
 
     def solution(self, method: str, iterations: int, stopped: str) -> Solution:

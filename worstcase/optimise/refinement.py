@@ -27,8 +27,8 @@ _VIOLATION = 1e-11
 def check_lp_size(problem: Problem) -> None:
     if problem.is_limit or problem.k * problem.n > MAX_LP_STATES:
         raise InputError(
-            f"the LP is limited to k·n ≤ {MAX_LP_STATES:,}, and here it is {problem.k * problem.n:,}; "
-            "use the default, solve --method equilibrium"
+            f"the LP is limited to k·n ≤ {MAX_LP_STATES:,}, and {problem} is past that; "
+            "use the default, --method equilibrium"
         )
 
 

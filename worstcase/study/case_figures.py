@@ -39,8 +39,8 @@ def adversary_figure(solution: Solution) -> Figure:
     body.set(xlim=(0, min(end, rates[0])), title="The body")
     if witness.tail:
         rare = np.geomspace(_SHOWN_RARE_ITEMS, 1, 50)
-        top = 1 + witness.tail * items / scale / rare
-        label = "the tail, as one atom this rare"
+        top = witness.reward(rare / items) / (rare / items) / scale
+        label = "as one top atom this rare, with the tail"
         whole.plot(rare, top, color=ORANGE, linestyle="--", label=label)
     whole.set_xscale("log")
     whole.set_yscale("symlog", linthresh=0.1)

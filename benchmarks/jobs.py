@@ -1,0 +1,112 @@
+"""One measurement to a process, so that peak memory is that measurement's own.
+
+Reads [name, arguments] as JSON from standard input, and prints one JSON object.
+"""
+
+import json
+import resource
+import statistics
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import worstcase
+
+
+def timed(work: Callable[[], Any], budget: float = 6.0) -> tuple[float, Any]:
+    """The median of up to nine runs, or of as many as start within the budget."""
+    seconds: list[float] = []
+    while len(seconds) < 9 and sum(seconds) < budget:
+        result = None  # so that the last run's arrays do not count towards the peak
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds), result
+
+
+def _bracket(k: int, l: int, n: int, method: str) -> tuple[float, float]:
+    solution = worstcase.solve(k, l, n, method=method, certify=False)
+    return solution.lower, solution.upper
+
+
+def method(name: str, k: int, l: int, n: int) -> dict[str, Any]:
+    if name in ("equilibrium", "lp"):
+        search = partial(_bracket, method=name)
+    else:
+        import baselines
+
+        search = getattr(baselines, name)
+    search(1, 1, 2)  # start-up is measured on its own
+    search(2, 2, 3)
+    seconds, (lower, upper) = timed(partial(search, k, l, n))
+    return {"seconds": seconds, "lower": lower, "upper": upper}
+
+
+def scale(k: int, l: int, n: int, out: str) -> dict[str, Any]:
+    worstcase.solve(2, 2, 12)
+    seconds, solution = timed(partial(worstcase.solve, k, l, n, certify=False))
+    peak, problem = _peak(), solution.problem
+
+    def both_bounds() -> None:
+        worstcase.guarantee(problem, solution.policy)
+        worstcase.ratio_on(problem, solution.adversary)
+
+    floor, _ = timed(both_bounds, 3.0)
+    saving, _ = timed(partial(worstcase.save, solution, out), 0.01)
+    return {
+        "seconds": seconds,
+        "gap": solution.gap,
+        "floor": floor,
+        "solve_mib": peak,
+        "save": saving,
+    }
+
+
+def load(path: str) -> dict[str, Any]:
+    return {"seconds": timed(partial(worstcase.load, path), 0.01)[0]}
+
+
+def proof(k: int, l: int, n: int | str, out: str) -> dict[str, Any]:
+    solution = worstcase.solve(k, l, n, certify=False, out=out)
+    seconds, verification = timed(partial(worstcase.verify, out), 1.0)
+    return {
+        "seconds": seconds,
+        "states": solution.states,
+        "gap": solution.gap,
+        "proved": bool(verification),
+    }
+
+
+def samples(path: str, n: int) -> dict[str, Any]:
+    worstcase.evaluate([1, 2, 3], 2, 2, 12)
+    return {"seconds": timed(partial(worstcase.evaluate, path, 2, 2, n))[0]}
+
+
+def cases(search: str, sizes: list[list[int]]) -> dict[str, Any]:
+    """The widest gap and the longest time over many cases."""
+    worstcase.solve(2, 2, 12, method=search)
+    warnings.simplefilter("ignore", worstcase.GapWarning)
+    rows = []
+    for size in sizes:
+        start = time.perf_counter()
+        solution = worstcase.solve(*size, method=search, certify=False)
+        seconds = time.perf_counter() - start
+        other = solution if search == "equilibrium" else worstcase.solve(*size, certify=False)
+        agrees = solution.lower <= other.upper and other.lower <= solution.upper
+        rows.append((solution.gap, seconds, solution.converged and agrees))
+    gaps, times, good = zip(*rows, strict=True)
+    bad = [size for size, fine in zip(sizes, good, strict=True) if not fine]
+    return {"gap": max(gaps), "slowest": max(times), "seconds": sum(times), "bad": bad}
+
+
+def _peak() -> float:
+    per_mebibyte = 1024**2 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_mebibyte
+
+
+if __name__ == "__main__":
+    name, arguments = json.load(sys.stdin)
+    print(json.dumps(globals()[name](*arguments) | {"mib": _peak()}))
