@@ -26,7 +26,7 @@ class AdversaryModel:
     def solve(self, *extra: cp.Constraint, solver: str = "HIGHS") -> float:
         problem = cp.Problem(cp.Minimize(self.ratio), [*self.constraints, *extra])
         problem.solve(solver=solver)
-        if problem.status != cp.OPTIMAL:
+        if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):  # CVXPY warns of the second
             raise RuntimeError(f"{solver} ended with the status {problem.status}")
         return float(problem.value)
 

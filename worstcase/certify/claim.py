@@ -133,7 +133,7 @@ def _parse(text: bytes) -> Claim:
         key = name.rpartition(".")[2]
         require(key in source, f"it has no field {name}")
         try:
-            return msgspec.json.decode(source[key], type=kind, strict=kind is not Sizes)
+            return msgspec.json.decode(source[key], type=kind)
         except msgspec.ValidationError as error:
             raise InputError(f"in {name}: {error}") from error
 

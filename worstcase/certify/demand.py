@@ -55,5 +55,5 @@ class Demand:
         if u == 1:
             return self.most, self._slope_at_one
         miss = 1 - point
-        odds, none = point / miss, miss ** (self.n - 1)
+        odds, none = point / miss, ((self.n - 1) * (-point).log1p()).exp()
         return self.most - none * miss * self._unmet(odds), self.n * none * self._slope(odds)

@@ -72,16 +72,17 @@ def _choose_columns(table: Table, options: ReadOptions) -> tuple[int, int | None
     value = None if options.column is None else table.find(options.column, "--column")
     # A column named for a role keeps it even when its cells are bad, so that they get reported.
     roles = {column: table.role(column) for column in range(len(table.names or ()))}
-    plain = ("value", "values")
-    claimed = [c for c, name in enumerate(table.names or ()) if name.lower() in plain]
-    claimed += [c for c, role in roles.items() if role in named]
-    columns = sorted({*table.numeric, *claimed})
+    value_columns = [
+        c for c, name in enumerate(table.names or ()) if name.lower() in ("value", "values")
+    ]
+    weight_columns = [column for column, role in roles.items() if role in named]
+    columns = sorted({*table.numeric, *value_columns, *weight_columns})
 
     weight = role = None
     if given:
         role, weight = given[0][0], table.find(given[0][1], f"--{given[0][0]}-column")
     elif not options.samples and max(len(roles), len(columns)) > 1:
-        found = [c for c in columns if roles.get(c) in named and c != value]
+        found = [column for column in weight_columns if column != value]
         found = [c for c in found if roles[c] == "probability"] or found
         if len(found) > 1:
             raise InputError(
@@ -99,7 +100,8 @@ def _choose_columns(table: Table, options: ReadOptions) -> tuple[int, int | None
     unindexed = [c for c in others if not _is_index(table, c, len(others))]
     others = unindexed or others
     if weight is not None and len(others) > 1:
-        others = [column for column in others if column in claimed] or others
+        others = [column for column in others if column not in weight_columns] or others
+        others = [column for column in others if column in value_columns] or others
     if len(others) == 1:
         return others[0], weight, role
     if not others:

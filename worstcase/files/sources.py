@@ -12,6 +12,7 @@ from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike
 from worstcase.files.delimited import delimited_grid
 from worstcase.files.grid import Grid, ReadOptions, typed_grid
+from worstcase.files.layout import role_of
 from worstcase.files.numerals import is_number
 
 MAX_BYTES = 256 * 1024**2
@@ -135,9 +136,8 @@ def _columns_grid(kind: str, members: dict[Any, Any]) -> Grid:
             columns = {
                 name: list(item.values()) for name, item in members.items()
             }  # as pandas does
-        elif len(members) == 1 and keys == [str(a) for a in range(len(keys))]:
-            (name, item), *_ = members.items()
-            return typed_grid(kind, item.items(), ["key", name])
+        elif len(members) == 1 and role_of(name := next(iter(members))):
+            return typed_grid(kind, members[name].items(), ["", name])
         elif len(members) == 1:
             return object_grid(kind, *members.values())
     if not columns:

@@ -136,6 +136,11 @@ class Intensity(Layers):
 
     steps: int = 4096
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.steps, int) or self.steps < 1:
+            raise InputError(f"steps must be a positive whole number, not {self.steps}")
+
     def at(self, n: int) -> Distribution:
         """The law of one item among n that tends to this one."""
         return Distribution(self.values, np.minimum(self.exceed / n, 1.0), self.tail / n)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from worstcase.model.distribution import Distribution, surplus_table
 from worstcase.model.jit import Floats, add, kernel
 from worstcase.model.problem import Problem
-from worstcase.model.prophet import prophet_value
+from worstcase.model.prophet import check_kind, prophet_value
 
 
 @kernel
@@ -42,6 +42,7 @@ def backward_pass(
 
 
 def _run(problem: Problem, distribution: Distribution, table: Floats) -> Floats:
+    check_kind(problem, distribution)
     values, exceed = distribution.values, distribution.exceed
     surplus = surplus_table(values, exceed)
     return backward_pass(values, exceed, surplus, distribution.tail, problem.items, table)

@@ -1,0 +1,110 @@
+import mpmath as mp
+import numpy as np
+import pytest
+from pytest import approx
+from support import known, refusal, run, run_json, run_python
+
+import worstcase as w
+from worstcase.certify.claim import Sizes
+from worstcase.certify.quantile import quantile_ceiling
+
+
+def test_two_picks_are_provably_not_tight_in_the_limit():
+    result = run_json("compare -k 2 -l 2 -n inf")
+    assert result["lower"] <= 0.8371401 <= result["upper"]
+    assert result["quantile_bound"] == approx(0.8292925, abs=5e-8)
+    assert result["quantile_bound"] < result["quantile_ceiling"] < result["lower"]
+    assert result["static_bound"] == approx(1 - 2 * np.exp(-2))
+    assert (result["verdict"], result["verdict_proved"]) == ("not tight", True)
+
+
+@pytest.mark.parametrize(
+    "size",
+    [
+        "-k 2 -n 3",
+        "-k 5 -n 100",
+        "-k 30 -n 60",
+        "-k 4 -l 1 -n inf",
+        "-k 2 -n inf --weights 0.75,0.25",
+    ],
+)
+def test_not_tight_is_proved(size):
+    assert run_json(f"compare {size}")["verdict_proved"]
+
+
+@pytest.mark.parametrize(
+    "size", ["-l 1 -n 10", "-l 3 -n 200", "-l 2 -n inf", "-n 50 --weights 0.75,0.25"]
+)
+def test_one_pick_is_tight_within_a_printed_tolerance(size):
+    result = run_json(f"compare -k 1 {size}")
+    assert result["verdict"] == "tight" and not result["verdict_proved"]
+    assert f"tolerance {result['tolerance']:g}" in run(f"compare -k 1 {size}").stdout
+
+
+def test_a_wide_bracket_is_undecided_and_says_what_to_try():
+    text = run("compare -k 1 -n inf --gap 1e-3 --tolerance 1e-9").stdout
+    assert "undecided" in text and "--gap" in text
+
+
+def test_no_partition_is_undecided_and_said():
+    result = run_json("compare -k 2 -n 2")
+    assert result["quantile_bound"] is None and result["verdict"] == "undecided"
+    assert "no equalising partition" in result["explanation"]
+
+
+def test_without_the_checker_nothing_is_called_proved():
+    comparison = w.compare(2, 2, 10, certify=False)
+    assert comparison.verdict == "not tight" and not comparison.verdict_proved
+    assert str(comparison).count("proved") == str(comparison).count("not proved") == 2
+
+
+def test_a_bad_tolerance_is_refused():
+    assert "tolerance" in refusal("compare -k 2 -n 5 --tolerance -1")
+
+
+def ceiling(k, l, n, distort=lambda shares, quantiles: (shares, quantiles)):
+    if n == "inf":
+        limit = w.quantile_limit(k, l)
+        shares, rates = distort(limit.shares, limit.rates[:, ::16])
+        return quantile_ceiling(Sizes(k, l, n), shares.tolist(), rates, limit.times[::16]), limit
+    algorithm = w.quantile_algorithm(k, l, n)
+    shares, partitions = distort(algorithm.shares, algorithm.partitions)
+    return quantile_ceiling(Sizes(k, l, int(n)), shares.tolist(), partitions), algorithm
+
+
+@pytest.mark.parametrize(
+    "row", known("quantile_bound", False) + known("quantile_bound", True)[::3], ids=str
+)
+def test_the_ceiling_lies_just_above_the_reference(row):
+    proved, _ = ceiling(row.k, row.l, row.n)
+    assert -row.tolerance <= proved - row.value <= (3e-3 if row.n == "inf" else row.tolerance)
+
+
+def test_the_ceiling_holds_a_closed_form():
+    proved, _ = ceiling(1, 1, 2)
+    with mp.workdps(40):
+        assert 0 < proved - (2 + mp.sqrt(2)) / 4 < 1e-13
+
+
+@pytest.mark.parametrize(
+    "size", [(2, 2, 10), (4, 2, 6), (3, 3, 40), (2, 2, "inf"), (3, 1, "inf")], ids=str
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_wrong_estimates_never_give_a_false_ceiling(size, seed):
+    random = np.random.default_rng(seed)
+
+    def distort(shares, quantiles):
+        noise = 1 + 10.0 ** -(1 + seed) * random.normal(size=len(shares))
+        return np.minimum(shares * noise, 1), quantiles[:, :: 1 + seed % 2] * random.uniform(
+            0.8, 1.2
+        )
+
+    proved, algorithm = ceiling(*size, distort)
+    assert algorithm.bound - algorithm.error <= proved <= 1 + 1e-15
+
+
+def test_the_function_is_not_hidden_by_the_subpackage_of_the_same_name():
+    script = (
+        "import worstcase.compare.static; from worstcase import compare; print(compare.__module__)"
+    )
+    assert run_python("-c", script).stdout.strip() == "worstcase.verbs.compare"

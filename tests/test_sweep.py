@@ -1,0 +1,164 @@
+import csv
+import os
+import signal
+import socket
+import subprocess
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support import COMMAND, refusal, run, run_json, run_python
+
+import worstcase as w
+import worstcase.study.sweep as sweep_module
+from worstcase.study.trends import trends_of
+from worstcase.study.workers import run_all
+
+CASES = {"k": "1..3", "l": "2,3", "n": "2,20..200:20,inf"}
+ARGUMENTS = [word for name, sizes in CASES.items() for word in (f"-{name}", sizes)]
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    return w.sweep(**CASES, out=tmp_path_factory.mktemp("serial"), processes=1)
+
+
+def summary(folder):
+    return (Path(folder) / "summary.csv").read_text()
+
+
+def finished(folder):
+    return {path.name: path.stat().st_mtime_ns for path in Path(folder).glob("k*.json")}
+
+
+def test_the_summary_holds_every_possible_case(serial):
+    rows = list(csv.DictReader(summary(serial.folder).splitlines()))
+    assert (len(rows), serial.skipped, serial.complete) == (68, 4, True)
+    assert list(rows[0])[:5] == ["k", "l", "n", "lower", "upper"]
+    row = next(r for r in rows if (r["k"], r["l"], r["n"]) == ("2", "2", "100"))
+    assert float(row["lower"]) <= 0.8398595467108 <= float(row["upper"])
+    assert row["quantile_bound"].startswith("0.83206772") and row["verdict"] == "not tight"
+    assert (row["proved"], row["falls_with_n"], row["above_limit"]) == ("true", "yes", "yes")
+    assert w.verify(serial.folder / "k2-l2-ninf.json").verified
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_sweep_resumes_without_recomputing(serial, blow):
+    words = [*COMMAND, "sweep", *ARGUMENTS, "--out", "out", "--processes", "2"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as job:
+        while len(finished("out")) < 3 and job.poll() is None:
+            time.sleep(0.01)
+        job.send_signal(blow)
+        _, errors = job.communicate(timeout=60)  # returns only once no worker holds the pipes
+    before = finished("out")
+    assert 3 <= len(before) < 68 and job.returncode != 0
+    assert blow == signal.SIGKILL or "Traceback" not in errors
+    resumed = run_json("sweep --out out --processes 2", *ARGUMENTS)
+    assert (resumed["reused"], resumed["computed"]) == (len(before), 68 - len(before))
+    assert before.items() <= finished("out").items() and summary("out") == summary(serial.folder)
+
+
+def test_damaged_files_are_redone():
+    w.sweep(2, 2, "3..6", out="out", processes=1)
+    good, cut, edited = summary("out"), Path("out/k2-l2-n3.json"), Path("out/k2-l2-n4.json")
+    cut.write_text(cut.read_text()[:200])
+    edited.write_text(edited.read_text().replace('"lower": 0.9', '"lower": 0.8'))
+    Path("out/k2-l2-n5.json").write_bytes(Path("out/k2-l2-n6.json").read_bytes())
+    again = w.sweep(2, 2, "3..6", out="out", processes=1)
+    assert (len(again.redone), again.reused) == (3, 1) and summary("out") == good
+
+
+def test_a_stricter_request_redoes_only_what_falls_short():
+    options = {"out": "out", "processes": 1}
+    w.sweep(2, 2, 10, gap=1e-3, certify=False, **options)
+    assert w.sweep(2, 2, 10, gap=1e-3, **options).cases[0].proved
+    assert w.sweep(2, 2, 10, **options).computed == 1
+    assert w.sweep(2, 2, 10, gap=1e-6, **options).computed == 0
+    assert len(w.sweep(2, None, 10, weights="0.75,0.25", **options).cases) == 2
+
+
+def test_one_failing_case_does_not_stop_the_rest(monkeypatch):
+    real = sweep_module.compared
+
+    def flaky(problem, *rest):
+        if problem.n == 4:
+            raise MemoryError("no room")
+        return real(problem, *rest)
+
+    monkeypatch.setattr(sweep_module, "compared", flaky)
+    result = run("sweep -k 2 -n 3..5 --out out --processes 1")
+    assert result.exit_code == 1 and "n=4: no room" in result.stdout
+    assert len(finished("out")) == 2
+
+
+def test_a_case_that_kills_its_process_does_not_stop_the_rest():
+    outcomes = dict(run_all(lambda x: os._exit(1) if x == 2 else x * x, range(8), 2, None))
+    assert isinstance(outcomes.pop(2), Exception) and outcomes == {
+        x: x * x for x in range(8) if x != 2
+    }
+
+
+def test_a_script_needs_no_main_guard():
+    Path("script.py").write_text(
+        "import worstcase\nprint(worstcase.sweep(2, 2, '3,4', out='o', processes=2).computed)"
+    )
+    assert run_python("script.py").stdout == "2\n"
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_brackets(serial):
+    from distributed import LocalCluster
+
+    Path("elsewhere").mkdir()
+    os.chdir("elsewhere")  # a worker that wrote to the relative --out would miss the client's
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster:
+        os.chdir("..")
+        victim = cluster.workers[0].pid
+
+        def kill_one(stage, done, total):
+            if done == 5:
+                os.kill(victim, signal.SIGKILL)
+
+        result = w.sweep(**CASES, out="out", scheduler=cluster.scheduler_address, progress=kill_one)
+        assert cluster.workers[0].pid != victim
+    assert result.complete and summary("out") == summary(serial.folder)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert "cannot reach" in refusal("sweep -k 2 -n 5 --out out --scheduler", address)
+
+
+def test_counter_examples_are_named(serial):
+    small, large, limit = (
+        next(c for c in serial.cases if c.problem == w.Problem(2, 2, n)) for n in (20, 40, "inf")
+    )
+
+    def findings(*cases):
+        (trend,) = trends_of(cases)
+        return trend.falls_with_n, trend.above_limit, trend.counter_example
+
+    dip = replace(small, lower=0.8, upper=0.81)
+    assert findings(dip, large, limit) == ("no", "no", "CR(20) < CR(inf); CR(40) > CR(20)")
+    assert findings(replace(small, lower=0.8), large, limit) == ("undecided", "undecided", "")
+    assert findings(small) == ("not tested", "not tested", "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("-k 5..1 -n 9", "empty"),
+        ("-k 1..x -n 9", "whole number"),
+        ("-k 1 -n 1..inf", "whole number"),
+        ("-k 5 -n 2", "no combination"),
+        ("-k 1 -n 1..1e15", "limited"),
+        ("-k 99..101 -n 200", "limit of 100"),
+        ("-k 1 -n 5,inf --gap 1e-12", "at least 1e-10"),
+        ("-k 1 -n 5 --processes 0", "processes"),
+    ],
+)
+def test_bad_sweeps_are_refused_before_anything_is_written(arguments, cause):
+    assert cause in refusal(f"sweep {arguments} --out out") and not Path("out").exists()
