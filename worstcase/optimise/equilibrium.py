@@ -25,7 +25,7 @@ _DEPTH = 4
 _BLOCKS = 64
 _PATIENCE = 12  # sweeps in which the residual should halve
 # (damping, tie gain per row), taken in turn whenever progress stalls. The boldest comes first and
-# leaves ties alone: their cost falls like 1/n⁴, so large problems never need the rest.
+# leaves ties alone: what they cost falls quickly with n, so large problems seldom need the rest.
 _BOLD = (1.0, 0.0)
 _CAREFUL = ((0.7, 1.0), (0.5, 0.3), (0.4, 3.0), (0.3, 1.0), (0.5, 0.03), (0.2, 10.0))
 

@@ -54,7 +54,7 @@ def refine(bracket: Bracket, progress: Progress, interrupt: Event) -> tuple[int,
         text, done, total = bracket.progress()
         progress(f"LP on {program.cells:,} cells, {text}", done, total)
         try:
-            model, columns, duals = _solve_lazily(program, lines)
+            model, columns, duals = _solve_lazily(program, lines, interrupt)
         except SolverFailure as failure:
             return rounds, str(failure)
         lines = program.lines(columns)
@@ -68,11 +68,11 @@ def refine(bracket: Bracket, progress: Progress, interrupt: Event) -> tuple[int,
         if stalled or len(edges) == len(program.edges):
             break
         program = CellProgram(problem, edges)
-    return rounds + 1, "the LP's tolerances allow no more"
+    return rounds + 1, "interrupted" if interrupt.is_set() else "the LP's tolerances allow no more"
 
 
 def _solve_lazily(
-    program: CellProgram, lines: tuple[Floats, Floats] | None
+    program: CellProgram, lines: tuple[Floats, Floats] | None, interrupt: Event
 ) -> tuple[HighsModel, Floats, Floats]:
     model = HighsModel(program)
     present = np.zeros((program.states, program.cells), dtype=bool)
@@ -93,7 +93,7 @@ def _solve_lazily(
         slack = bounds(program.lines(columns)) - columns[program.states :]
         slack[present] = np.inf
         wanted = _least(slack, 2) & (slack < -_VIOLATION)
-        if not wanted.any():
+        if not wanted.any() or interrupt.is_set():
             return model, columns, duals
 
 
