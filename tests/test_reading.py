@@ -33,6 +33,7 @@ SAME_LAW = {
     "counts": "value,count\n0.5,10\n12,20\n1200.5,10\n",
     "weights": "bid|Weight\n0.5|1.5\n12|3\n1200.5|1.5\n",
     "no header": ROWS,
+    "percentages and no header": "0.5,25%\n12,50%\n1200.5,25%\n",
     "spaces": "value   p\n  0.5  0.25\n 12    0.5\n1200.5 0.25\n",
     "title": "Auction 7, spring 2024\n\n" + CLEAN,
     "title and no header": "2024 auction\n" + ROWS,
@@ -95,6 +96,20 @@ def test_workbooks():
     assert "formula" in refusal("evaluate -k 1 -n 2", workbook(bids=[["bid"], [1], ["=A2*2"], [3]]))
 
 
+@pytest.mark.parametrize(
+    ("content", "values"),
+    [
+        ("1,50%\n2,50%\n", [1, 2]),
+        ("1.200.000\n3.400\n", [3400, 1_200_000]),
+        ("1.200\n3.400\n", [1.2, 3.4]),
+        ("bid\n$1,200\n$950\n", [950, 1200]),
+        ("value\tp\n1,200\t0.5\n3\t0.5\n", [3, 1200]),
+    ],
+)
+def test_context_settles_a_separator(content, values):
+    assert law_of(written(content))[0] == values
+
+
 def test_standard_input():
     for line in ("evaluate - -k 1 -n 2", "evaluate -k 1 -n 2"):
         assert run_json(line, stdin="1\n3\n")["gambler"] == 2.5
@@ -150,6 +165,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, flag, setting
         ("value,p\n1,0.5\n2,0.4\n", "sum to 0.9"),
         ("value,p\n1,0.5\n2,0.25\n3,0.2\n", "sum to 0.95"),
         ("value,p\n1,0.33\n2,0.33\n3,0.32\n", "sum to 0.98"),
+        ("value,p\n1,0.2\n2,0.3\n3,0.4\n", "sum to 0.9"),
+        ("value,p\n1,0.5\n2,0.e999\n", "sum to 0.5"),
         ("value,p\n1,1/2\n2,1/3\n", "sum to 0.8333"),
         ("1.5,0.3\n2.5,0.3\n3.5,0.3\n", "sum to 0.9"),
         ("value,p\n1,1.5\n2,-0.5\n", "row 3"),

@@ -142,9 +142,10 @@ def _read_columns(
     mark = decimal or "."
     parsed = under(mark)
     has_comma = any(isinstance(c, str) and "," in c for part in cells for c in part)
-    if decimal is None and (has_comma or delimiter == ";"):
+    failed = any(None in part for part in parsed)
+    if decimal is None and (failed or has_comma or delimiter == ";"):
         other = under(",")
-        if any(None in part for part in parsed):
+        if failed:
             failures = [sum(part.count(None) for part in read) for read in (parsed, other)]
             mark = "," if failures[1] < failures[0] else "."
         elif not any(None in part for part in other):
@@ -210,6 +211,11 @@ def _check_sum(
         rounding = min(rounding, 0.021)
     if abs(total - whole) < rounding * (1 - 1e-9):
         return [f"probabilities sum to {total:.10g} as printed, and were rescaled"]
+    if role == "presumed":
+        raise InputError(
+            f"two columns hold numbers, and those of {table.label(column)} sum to {total:.10g}, "
+            "not 1; choose the values with --column, and any weights with --count-column"
+        )
     raise InputError(
         f"the probabilities in {table.label(column)} sum to {total:.10g}, which misses {whole} by "
         f"more than their printed rounding; --count-column {column + 1} reads them as relative "

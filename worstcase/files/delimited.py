@@ -69,6 +69,9 @@ def _one_column_or_more(lines: list[str], header: str | None, options: ReadOptio
             return delimiter
         if len(widths) > 1 or not all(_all_numbers(line, delimiter) for line in lines):
             continue
+        shares = [parse(_cells(line, delimiter)[-1], ".") or 0.0 for line in lines]
+        if not options.decimal and lines[0].rstrip().endswith("%") and abs(sum(shares) - 1) < 0.02:
+            return delimiter
         if options.decimal:
             fits = all(parse(line.strip(), options.decimal) is not None for line in lines)
             return _ONE_COLUMN if fits else delimiter

@@ -93,13 +93,13 @@ def printed_rounding(cells: Sequence[Cell], mark: str) -> float:
         plain = _plain(cell, mark) if isinstance(cell, str) else repr(cell)
         if plain and "/" not in plain:
             number = Decimal(plain.rstrip("%")).scaleb(-2 if plain.endswith("%") else 0)
+            number = number or Decimal(0)
             decimals.append((int(number.as_tuple().exponent), number.adjusted()))
     finest = min((last for last, _ in decimals), default=0)
     if finest >= 0:
         return 0.0
-    # Trailing zeros get dropped, so a short cell is held to the column's decimal places, or to
-    # its significant digits if that is kinder.
+    # Trailing zeros get dropped, so a short cell is held to the column's decimal places (two at
+    # least: 0.3 is rarely a rounded 0.33), or to its significant digits if that is kinder.
     significant = max(3, *(first - last + 1 for last, first in decimals))
-    return sum(
-        0.5 * 10.0 ** min(last, max(finest, first + 1 - significant)) for last, first in decimals
-    )
+    places = (min(last, max(min(finest, -2), first + 1 - significant)) for last, first in decimals)
+    return sum(0.5 * 10.0**place for place in places)

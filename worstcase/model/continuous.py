@@ -19,6 +19,7 @@ from scipy.special import expit, logit
 from worstcase.errors import InputError
 from worstcase.model.distribution import Distribution, distinct_atoms
 from worstcase.model.jit import Floats
+from worstcase.progress import Progress, silent
 
 MAX_DISCRETE_POINTS = 2_000_000
 _CELLS = 2**20
@@ -37,7 +38,7 @@ def is_scipy_law(candidate: object) -> bool:
     return hasattr(candidate, "support") and hasattr(candidate, "cdf")
 
 
-def discretise(law: Any, items: int) -> Discretised:
+def discretise(law: Any, items: int, progress: Progress = silent) -> Discretised:
     """Refuses an infinite mean and negative support."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # far in the tails; what comes back is checked instead
@@ -59,7 +60,7 @@ def discretise(law: Any, items: int) -> Discretised:
             discrete = hasattr(getattr(law, "dist", law), "pmf")
         if discrete:
             return _discrete(law, lowest, highest, mean)
-        return _continuous(law, highest, mean, items)
+        return _continuous(law, highest, mean, items, progress)
 
 
 def _discrete(law: Any, lowest: float, highest: float, mean: float) -> Discretised:
@@ -94,22 +95,33 @@ def _discrete(law: Any, lowest: float, highest: float, mean: float) -> Discretis
     return Discretised(cut(count), cut(count // 2) if exceed[-1] >= 1e-25 else None)
 
 
-def _continuous(law: Any, highest: float, mean: float, items: int) -> Discretised:
-    logits = np.arange(_RAREST, _COMMONEST, _SAMPLE_STEP)
-    rare = logits < 0
-    values = np.append(law.isf(expit(logits[rare])), law.ppf(expit(-logits[~rare])))
-    # Many laws invert 1 − u, which has few digits left when u is small: stop where they fail.
-    sound = np.isfinite(values)
-    if highest == math.inf:
-        exceed = law.sf(np.where(sound[rare], values[rare], 0))
-        sound[rare] &= np.abs(exceed / expit(logits[rare]) - 1) < 1e-4
-    middle = int(rare.sum())
-    start = max(np.flatnonzero(~sound[:middle]), default=-1) + 1
-    stop = middle + min(np.flatnonzero(~sound[middle:]), default=len(logits))
-    logits, values = logits[start:stop], values[start:stop]
-    if len(logits) < 1000 or logits[0] > -8:
+def _sampled(law: Any, highest: float, progress: Progress) -> tuple[Floats, Floats]:
+    """Logits of P(X > x) and their x, from the median outwards for as long as SciPy holds."""
+    samples, done = [], 0
+    for end in (_RAREST, _COMMONEST):
+        steps = np.arange(end < 0, round(abs(end) / _SAMPLE_STEP))
+        for logits in np.array_split(steps * math.copysign(_SAMPLE_STEP, end), round(abs(end))):
+            progress("quantiles from SciPy", done, _COMMONEST - _RAREST)
+            done += 1
+            values = law.isf(expit(logits)) if end < 0 else law.ppf(expit(-logits))
+            sound = np.isfinite(values)
+            if end < 0 and highest == math.inf:
+                # Many laws invert 1 − u, which has few digits left when u is small.
+                sound &= np.abs(law.sf(np.where(sound, values, 0)) / expit(logits) - 1) < 1e-4
+            if not sound.all():
+                break
+            samples.append((logits, values))
+    if not samples or min(logits[-1] for logits, _ in samples) > -8:
         raise InputError("SciPy cannot compute this distribution's upper quantiles")
+    logits, values = np.concatenate(samples, axis=1)
+    order = np.argsort(logits)
+    return logits[order], values[order]
 
+
+def _continuous(
+    law: Any, highest: float, mean: float, items: int, progress: Progress
+) -> Discretised:
+    logits, values = _sampled(law, highest, progress)
     spline = CubicSpline(logits, values)
     fine = _atoms(spline, _CELLS, items)
     shorter = slice(round(2 / _SAMPLE_STEP) + 1, None, 2)

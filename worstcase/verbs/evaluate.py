@@ -154,7 +154,7 @@ def evaluate(
             raise InputError(
                 f"{thresholds} is the data itself; write the thresholds to another file"
             )
-    source = source_of(data, dist, ReadOptions(**reading), problem.items)
+    source = source_of(data, dist, ReadOptions(**reading), problem.items, progress)
     distribution, plays = source.law.fine, {}
     for name in ["optimal"] if brief else POLICIES:
         with contextlib.suppress(NoPartitionError):

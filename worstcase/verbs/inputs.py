@@ -14,6 +14,7 @@ from worstcase.files.named import named_distribution
 from worstcase.files.sources import object_grid
 from worstcase.model.continuous import Discretised, discretise, is_scipy_law
 from worstcase.model.distribution import Distribution
+from worstcase.progress import Progress
 from worstcase.verbs.export import Adversary
 
 
@@ -24,11 +25,13 @@ class Source:
     skipped: int = 0
 
 
-def source_of(data: Any, dist: str | None, options: ReadOptions, items: int) -> Source:
+def source_of(
+    data: Any, dist: str | None, options: ReadOptions, items: int, progress: Progress
+) -> Source:
     if (data is None) == (dist is None):
         raise InputError("give either a file of values or a --dist, and not both")
     if dist is not None or is_scipy_law(data):
-        law = discretise(data if dist is None else named_distribution(dist), items)
+        law = discretise(data if dist is None else named_distribution(dist), items, progress)
         how = "exactly" if law.coarse is None else "approximately"
         name = "the SciPy distribution" if dist is None else dist.strip()
         return Source(law, f"Read {name}, {how}, as {len(law.fine.values):,} atoms.")

@@ -136,7 +136,7 @@ def simulate(
         raise InputError(f"the confidence must lie between 0 and 1, not {confidence}")
     if seed < 0:
         raise InputError(f"the seed must not be negative, but it is {seed}")
-    source = source_of(data, dist, ReadOptions(**reading), items)
+    source = source_of(data, dist, ReadOptions(**reading), items, progress)
     distribution, law = source.law.fine, quantile_law(problem)
     play = None if policy == "prophet" else play_of(policy, problem, distribution, progress)
     exact = play.value if play else partial(prophet_value, problem)
