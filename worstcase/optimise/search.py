@@ -87,9 +87,6 @@ class _Search:
         while True:
             iteration.sweep()
             self.sweeps += 1
-            size = f"{game.rows:,} slots" if game.problem.is_limit else f"n = {game.rows:,}"
-            text, done, total = bracket.progress()
-            self.progress(f"{size}, sweep {iteration.sweeps}, {text}", done, total)
             final = (
                 iteration.residual <= enough
                 or iteration.stalls > (2 if bracket.gap <= explained else _MAX_STALLS)
@@ -111,3 +108,6 @@ class _Search:
                 # The gap is roughly in proportion to the residual: look again when it should do.
                 due_residual = iteration.residual * bracket.goal / bracket.gap
                 due_sweep = iteration.sweeps + 6
+            size = f"{game.rows:,} slots" if game.problem.is_limit else f"n = {game.rows:,}"
+            text, done, total = bracket.progress()
+            self.progress(f"{size}, sweep {iteration.sweeps}, {text}", done, total)

@@ -1,5 +1,6 @@
 """`solve`: bracket CR(k, ℓ, n), and prove the bracket where that is cheap."""
 
+import logging
 import warnings
 from dataclasses import replace
 
@@ -78,4 +79,6 @@ def delivered(solution: Solution, out: PathLike | None) -> Solution:
         save(solution, out)
     if not solution.converged:
         warnings.warn(solution.shortfall, GapWarning, stacklevel=3)
+    elif solution.interrupted:
+        logging.getLogger("worstcase").warning("interrupted before the proof was finished")
     return solution
