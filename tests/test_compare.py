@@ -1,3 +1,6 @@
+import re
+from fractions import Fraction
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -50,6 +53,14 @@ def test_no_partition_is_undecided_and_said():
     result = run_json("compare -k 2 -n 2")
     assert result["quantile_bound"] is None and result["verdict"] == "undecided"
     assert "no equalising partition" in result["explanation"]
+
+
+@pytest.mark.parametrize("n", [3, 10, "inf"])
+def test_the_margin_called_proved_is_no_more_than_was_proved(n):
+    comparison = w.compare(2, 2, n)
+    printed = Fraction(re.search(r"at least (\S+) \(proved\)", str(comparison))[1])
+    proved = Fraction(comparison.lower) - Fraction(comparison.quantile.ceiling)
+    assert 0.99 * proved < printed <= proved
 
 
 def test_without_the_checker_nothing_is_called_proved():

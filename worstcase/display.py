@@ -34,6 +34,11 @@ def width_text(gap: float) -> str:
     return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):.1e}"
 
 
+def excess_text(high: float, low: float) -> str:
+    """`high − low` to three digits, rounded down."""
+    return f"{float(Context(3, ROUND_FLOOR).subtract(Decimal(high), Decimal(low))):.3g}"
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -5,7 +5,14 @@ from typing import Literal
 
 from worstcase.compare.single_pick import exponential_bound
 from worstcase.compare.static import static_bound
-from worstcase.display import Summary, bracket_text, places_for, round_up, width_text
+from worstcase.display import (
+    Summary,
+    bracket_text,
+    excess_text,
+    places_for,
+    round_up,
+    width_text,
+)
 from worstcase.model.problem import Problem, Size
 from worstcase.optimise.solution import Solution
 
@@ -85,8 +92,10 @@ class Comparison(Summary):
                 return "interrupted before the quantile bound was computed; run it again"
             return "no equalising partition exists when n = l, so there is no bound; try n > l"
         if self.verdict == "not tight":
-            standing = "proved" if self.verdict_proved else "an estimate, not proved"
-            return f"the best policy beats the quantile bound by {self.margin:.3g} ({standing})"
+            margin = f"{self.margin:.3g} (an estimate, not proved)"
+            if self.verdict_proved and self.quantile.ceiling is not None:
+                margin = f"at least {excess_text(self.lower, self.quantile.ceiling)} (proved)"
+            return f"the best policy beats the quantile bound by {margin}"
         if self.verdict == "tight":
             return (
                 f"the bracket and the quantile bound agree within the tolerance "

@@ -25,7 +25,7 @@ class _CompileNotice(event.Listener):
             return
         self.said = True
         logging.getLogger("worstcase").info(
-            "compiling the numerical kernels; later runs start at once"
+            "compiling numerical kernels for their first use; later runs reuse them"
             if self.cached
             else "compiling the numerical kernels; set NUMBA_CACHE_DIR to a writable folder to "
             "keep them between runs"
