@@ -40,14 +40,14 @@ def mean_of(name, *flags):
 def test_stored_tables(name):
     column, mean = MEANS[name]
     mean = mean or pd.read_csv(INPUTS / name)[column].mean()
-    assert mean_of(name, "--column", column) == approx(mean, rel=1e-12)
+    assert mean_of(name, "--column", column) == approx(mean, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("name", THOUSANDS)
 def test_stored_tables_whose_points_group_thousands(name):
     column, mean = THOUSANDS[name]
     assert "--decimal" in refusal("evaluate -k 1 -n 1", INPUTS / name, "--column", column)
-    assert mean_of(name, "--column", column, "--decimal", ",") == approx(mean, rel=1e-12)
+    assert mean_of(name, "--column", column, "--decimal", ",") == approx(mean, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -216,4 +216,4 @@ def test_a_clean_table_gives_the_mean_that_pandas_gives(seed):
         except InputError as error:
             pytest.fail(f"{error}\n{text}")
         expected = pd.read_csv(io.StringIO(text), sep=delimiter)["price"].mean()
-        assert found.values @ found.probabilities == approx(expected, rel=1e-12), text
+        assert found.values @ found.probabilities == approx(expected, rel=1e-12, abs=0), text

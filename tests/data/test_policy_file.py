@@ -137,7 +137,7 @@ def test_a_rule_in_prices_is_exact_beside_rare_atoms(rare, first):
     policy = written("\n".join(["item,threshold,tie_break", *rows]))
     law = w.Distribution.from_atoms(list(map(float, atoms)), list(map(float, atoms.values())))
     evaluation = w.evaluate(law, 2, n=4, policy=policy, brief=True)
-    assert evaluation.values["yours"] == approx(posted_value(atoms, prices, 2), rel=1e-14)
+    assert evaluation.values["yours"] == approx(posted_value(atoms, prices, 2), rel=1e-14, abs=0)
     simulation = w.simulate(law, 2, n=4, policy=policy, trials=20_000, confidence=0.9999)
     low, high = simulation.interval
     assert low < evaluation.yours == simulation.exact_ratio < high < low + 0.1

@@ -19,8 +19,8 @@ LAW = w.Distribution.from_atoms(list(ATOMS), list(map(float, ATOMS.values())))
 @pytest.mark.parametrize("m", [2, 6])
 def test_the_prophets_own_items(m):
     evaluation = w.evaluate(LAW, 2, n=4, m=m, brief=True)
-    assert evaluation.gambler == approx(brute_gambler(ATOMS, 2, 4), rel=1e-14)
-    assert evaluation.prophet == approx(brute_prophet(ATOMS, HALVES, m), rel=1e-14)
+    assert evaluation.gambler == approx(brute_gambler(ATOMS, 2, 4), rel=1e-14, abs=0)
+    assert evaluation.prophet == approx(brute_prophet(ATOMS, HALVES, m), rel=1e-14, abs=0)
 
 
 def test_a_random_number_of_items():
@@ -36,7 +36,9 @@ def test_a_random_number_of_items():
 
     evaluation = w.evaluate(LAW, 2, horizon=[1, 2, 4, 4], brief=True)
     prophet = sum(p * brute_prophet(ATOMS, HALVES, count) for count, p in chances.items())
-    assert (evaluation.gambler, evaluation.prophet) == approx((best(1, 2) / 2, prophet), rel=1e-14)
+    assert (evaluation.gambler, evaluation.prophet) == approx(
+        (best(1, 2) / 2, prophet), rel=1e-14, abs=0
+    )
 
 
 @pytest.mark.parametrize("parts", [{"m": 3}, {"m": "4n"}, {"horizon": "geom(0.25)"}], ids=str)
@@ -49,7 +51,7 @@ def test_simulate_agrees_with_evaluate(parts):
         simulation = w.simulate(DATA, problem, policy=policy, confidence=0.9999)
         low, high = simulation.interval
         assert low < value / exact.prophet < high < low + 0.03
-        assert simulation.exact_ratio == approx(value / exact.prophet, rel=1e-12)
+        assert simulation.exact_ratio == approx(value / exact.prophet, rel=1e-12, abs=0)
 
 
 def test_what_does_not_apply_is_left_out_with_the_reason_and_the_cut_is_told():

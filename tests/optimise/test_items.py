@@ -140,7 +140,7 @@ def test_the_demand_of_a_long_horizon_is_the_mean_of_binomial_demands():
     counts, quantiles = np.arange(1, 3001), np.geomspace(1e-9, 1, 40)
     chances = np.array(problem.horizon.probabilities)
     expected = [sum(chances @ stats.binom.sf(s, counts, u) for s in range(3)) for u in quantiles]
-    assert w.demand(problem, quantiles) == approx(expected, rel=1e-12)
+    assert w.demand(problem, quantiles) == approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("flags", ["-m 10", "-m n", "--horizon randint(10,11)"])
@@ -153,12 +153,12 @@ def test_the_same_number_of_items_gives_the_ordinary_file(flags):
 def test_a_law_is_stored_in_full_and_its_cut_is_told():
     found = run_json("solve -k 2 -n 8 --horizon poisson(5) --out r.json")
     law = stats.poisson(5)
-    assert found["horizon_cut_off"] == approx(law.pmf(0) + law.sf(8), rel=1e-12)
+    assert found["horizon_cut_off"] == approx(law.pmf(0) + law.sf(8), rel=1e-12, abs=0)
     assert "cuts off probability 0.0748" in run("solve -k 2 -n 8 --horizon poisson(5)").stdout
     stored = json.loads(Path("r.json").read_text())
     chances = law.pmf(range(1, 9))
     assert stored["format"] == "worstcase/3"
-    assert stored["problem"]["horizon"] == approx(chances / chances.sum(), rel=1e-14)
+    assert stored["problem"]["horizon"] == approx(chances / chances.sum(), rel=1e-14, abs=0)
     problem = w.Problem(2, n=8, horizon=law)
     assert w.load("r.json").problem == problem == pickle.loads(pickle.dumps(problem))
     assert problem.with_n(12) == w.Problem(2, n=12, horizon=law)

@@ -23,7 +23,7 @@ def test_thinning_keeps_the_mean_and_helps_the_prophet():
     problem, values = w.Problem(9, n=1000), np.linspace(0, 1, 500)
     law = w.Distribution(values, (1 - values) ** 9, 0.01)
     thin = w.Distribution(*Runs(problem, 20).thinned(law.values, law.exceed), law.tail)
-    assert len(thin.values) < 100 and thin.mean == approx(law.mean, rel=1e-14)
+    assert len(thin.values) < 100 and thin.mean == approx(law.mean, rel=1e-14, abs=0)
     assert w.prophet_value(problem, thin) > w.prophet_value(problem, law)
 
 
