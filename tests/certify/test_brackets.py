@@ -20,7 +20,8 @@ from support_files import altered, saved, stored, without
 
 import worstcase as w
 from worstcase.certify.claim import Sizes
-from worstcase.certify.demand import Demand, working_precision
+from worstcase.certify.demand import Demand
+from worstcase.certify.precision import working_precision
 from worstcase.certify.source import MAX_BYTES
 
 TRUTH = {

@@ -12,7 +12,8 @@ from support import DATA, refusal, run
 from support_files import altered, saved, stored, without
 
 import worstcase as w
-from worstcase.certify.demand import Demand, working_precision
+from worstcase.certify.demand import Demand
+from worstcase.certify.precision import working_precision
 from worstcase.certify.witnesses import Sizes
 
 LAW = {"values": [2, 3, 4.5], "exceed": [0.75, 0.125, 0]}

@@ -7,9 +7,10 @@ import numpy as np
 
 from worstcase.certify.adversary import adversary_failure
 from worstcase.certify.claim import SIDES, Claim, read_claim, witness_name
-from worstcase.certify.demand import Demand, DemandAt, working_precision
+from worstcase.certify.demand import Demand, DemandAt
 from worstcase.certify.layer import layer_failure
 from worstcase.certify.policy import policy_failure
+from worstcase.certify.precision import working_precision
 from worstcase.certify.quantile import ceiling_failure
 from worstcase.certify.verification import Failure, Verification
 from worstcase.progress import Progress, silent

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from types import GenericAlias
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -21,11 +21,6 @@ from worstcase.certify.witnesses import (
     require,
 )
 from worstcase.errors import InputError
-
-if TYPE_CHECKING:
-    from worstcase.compare.verdict import Comparison
-    from worstcase.model.problem import Problem
-    from worstcase.optimise.solution import Solution
 
 # A claim goes into the first format that can state it. An older checker then refuses what it would
 # otherwise have taken for another claim.
@@ -111,28 +106,6 @@ def _not_of(side: str, sizes: Sizes, is_audit: bool) -> list[str]:
     """The fields that a proof of this side does not use. Both sides of an audit use its policy."""
     other = SIDES[side == "lower"]
     return [other] if is_audit else [other, witness_name(sizes, other), "quantile"]
-
-
-def sizes_of(problem: "Problem") -> Sizes:
-    return msgspec.convert(problem.as_json(), Sizes)
-
-
-def claim_of(result: "Solution | Comparison", notes: dict[str, object] | None = None) -> Claim:
-    """What the checker would read from the result's file."""
-    if isinstance(own := getattr(result, "claim", None), Claim):  # an audit states its own
-        return own if notes is None else replace(own, notes=notes)
-    solution: Any = getattr(result, "solution", result)  # by attribute: the types are the solver's
-    law, policy, limit = solution.adversary, solution.policy, solution.problem.is_limit
-    quantile = getattr(result, "quantile", None)
-    return Claim(
-        sizes_of(solution.problem),
-        float(solution.lower),
-        float(solution.upper),
-        AdversaryWitness(law.values, law.exceed, float(law.tail), law.steps if limit else None),
-        PolicyWitness(policy.rates, policy.times) if limit else PolicyWitness(policy.accept),
-        quantile.witness if quantile else None,
-        notes or {},
-    )
 
 
 def read_claim(path: Readable, side: str | None = None) -> Claim:

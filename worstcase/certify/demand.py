@@ -5,35 +5,25 @@ Poisson. Only its first ℓ probabilities are needed.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import accumulate
 from operator import mul
-from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, arb_poly, ctx, fmpz
+from flint import arb, arb_poly, fmpz
 from numpy.typing import NDArray
 
 from worstcase.certify.horizon import HorizonDemand, chances_of_arriving
+from worstcase.certify.precision import PRECISION
 from worstcase.certify.witnesses import Floats, Sizes
 
-_PRECISION = 128  # bits
-_EXACT_MISS = 2.0 ** (53 - _PRECISION)  # below it 1 − u is rounded, and a power would magnify that
+_EXACT_MISS = 2.0 ** (53 - PRECISION)  # below it 1 − u is rounded, and a power would magnify that
 _BATCH = 10_000  # balls at a time, so that memory stays small and Ctrl-C is heard
 _ONE = arb(1)
-_PRECISION_LOCK = Lock()  # python-flint keeps one precision for all threads
 
 Balls = NDArray[np.object_]
 """An array of balls. NumPy only loops over them, and Arb does the arithmetic."""
-
-
-@contextmanager
-def working_precision() -> Iterator[None]:
-    # NumPy would report the floating-point flags that Arb raises, and handles, in its own work.
-    with _PRECISION_LOCK, ctx.workprec(_PRECISION), np.errstate(all="ignore"):
-        yield
 
 
 def each(function: Callable[[Any], arb], array: Floats | Balls) -> Balls:

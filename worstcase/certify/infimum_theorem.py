@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from worstcase.certify.demand import Demand, float_above, working_precision
+from worstcase.certify.demand import Demand, float_above
+from worstcase.certify.precision import working_precision
 from worstcase.certify.witnesses import Sizes
 
 

@@ -7,12 +7,12 @@ That is the one proof. Only an estimate that fails is widened again.
 import math
 from collections.abc import Sequence
 
-from worstcase.certify.claim import sizes_of
-from worstcase.certify.demand import working_precision
+from worstcase.certify.precision import working_precision
 from worstcase.certify.quantile import Enclosure
 from worstcase.certify.witnesses import CeilingWitness, Floats, Sizes, require
 from worstcase.compare.quantile import NEGLIGIBLE_PICK, QuantileAlgorithm
 from worstcase.compare.quantile_limit import QuantileLimit, quantile_limit
+from worstcase.files.claims import sizes_of
 from worstcase.progress import Progress, silent
 
 _MOST_STEPS = 60_000  # time steps × picks; each costs about 0.1 ms in ball arithmetic

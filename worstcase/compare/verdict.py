@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from worstcase.certify.claim import sizes_of
 from worstcase.certify.witnesses import CeilingWitness
 from worstcase.compare.single_pick import exponential_bound
 from worstcase.compare.static import static_bound
@@ -15,6 +14,7 @@ from worstcase.display import (
     round_up,
     width_text,
 )
+from worstcase.files.claims import sizes_of
 from worstcase.model.arguments import Size
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import Solution

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from worstcase import __version__
-from worstcase.certify.claim import Claim, claim_of, read_claim, warn_of_ignored
+from worstcase.certify.claim import Claim, read_claim, warn_of_ignored
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, replacing
+from worstcase.files.claims import claim_of
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy

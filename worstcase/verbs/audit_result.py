@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from worstcase.certify.checker import check
-from worstcase.certify.claim import Claim, sizes_of
+from worstcase.certify.claim import Claim
 from worstcase.certify.witnesses import PolicyWitness
 from worstcase.display import BracketSummary, bracket_text, number_text
+from worstcase.files.claims import sizes_of
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.layers import layer_distribution, states_of, worst_layer_of
 from worstcase.model.poisson import RatePolicy

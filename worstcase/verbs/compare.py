@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from worstcase.certify.checker import check
-from worstcase.certify.claim import claim_of
 from worstcase.compare.ceiling import ceiling_of
 from worstcase.compare.quantile import (
     NoPartitionError,
@@ -15,6 +14,7 @@ from worstcase.compare.quantile_limit import QuantileLimit, quantile_limit
 from worstcase.compare.verdict import Comparison, QuantileBound
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_writable
+from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, problem_of

@@ -8,17 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from worstcase.certify.checker import PARTS, check, failures_of, verification_of
-from worstcase.certify.claim import (
-    SIDES,
-    Claim,
-    claim_of,
-    read_claim,
-    warn_of_ignored,
-    witness_name,
-)
+from worstcase.certify.claim import SIDES, Claim, read_claim, warn_of_ignored, witness_name
 from worstcase.certify.infimum import STATEMENT, check_statement, read_statement
 from worstcase.certify.verification import Verification
 from worstcase.errors import InputError
+from worstcase.files.claims import claim_of
 from worstcase.pool import Outcome, Task, local_pool, process_count, run_locally
 from worstcase.progress import Progress, silent
 from worstcase.verbs.batch import BatchVerification

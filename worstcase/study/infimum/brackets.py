@@ -7,9 +7,10 @@ from functools import lru_cache, partial
 import numpy as np
 
 from worstcase.certify.checker import check
-from worstcase.certify.claim import Claim, claim_of, sizes_of
+from worstcase.certify.claim import Claim
 from worstcase.certify.verification import Verification
 from worstcase.certify.witnesses import PolicyWitness
+from worstcase.files.claims import claim_of, sizes_of
 from worstcase.model.jit import Floats
 from worstcase.model.poisson import RatePolicy, graded_times
 from worstcase.model.policy import Policy, guarantee

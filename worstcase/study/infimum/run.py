@@ -6,11 +6,11 @@ from pathlib import Path
 
 import msgspec
 
-from worstcase.certify.claim import claim_of
 from worstcase.certify.infimum import FORMAT, Statement, check_statement
 from worstcase.display import BracketSummary, bracket_text, infimum_text, width_text
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike
+from worstcase.files.claims import claim_of
 from worstcase.interrupts import termination_as_interrupt
 from worstcase.model.arguments import Range, Size, Weights, whole_number
 from worstcase.model.problem import Problem, problem_of
