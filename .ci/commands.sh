@@ -29,6 +29,7 @@ command_names() {
 each_command_once() {
   printf 'item,picks_left,quantile\n1,1,0.1\n1,2,0.1\n' >policy.csv
   works solve -k 2 -l 2 -n 1000 --out r.json
+  works simplify -k 2 -n 20 --atoms 3 --steps 2 --latex small.tex --script check.py
   works export r.json --rare 1e-3 --out adversary.csv
   works evaluate adversary.csv -k 2 -n 20
   works simulate adversary.csv -k 2 -n 20

@@ -42,6 +42,8 @@ from .model.poisson import limit_ratio_on as limit_ratio_on
 from .model.policy import Policy as Policy
 from .model.policy import guarantee as guarantee
 from .model.policy import policy_value as policy_value
+from .model.printed import SmallDistribution as SmallDistribution
+from .model.printed import SmallPolicy as SmallPolicy
 from .model.problem import Problem as Problem
 from .model.programme import gambler_value as gambler_value
 from .model.programme import optimal_thresholds as optimal_thresholds
@@ -69,6 +71,8 @@ from .verbs.export import Adversary as Adversary
 from .verbs.export import export as export
 from .verbs.inputs import Source as Source
 from .verbs.policies import PolicyTable as PolicyTable
+from .verbs.simplify.result import Simplification as Simplification
+from .verbs.simplify.run import simplify as simplify
 from .verbs.simulate import Simulation as Simulation
 from .verbs.simulate import simulate as simulate
 from .verbs.solve import solve as solve

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /d
 LINES = [
     "solve -k 2 -n 10 --out f.json",
     "verify RESULT",
+    "simplify RESULT --atoms 2 --steps 1 --out f.json",
     "compare -k 2 -n 10 --out f.json",
     "infimum -k 1 --up-to 3 --out f",
     "audit RESULT --out f.json",

@@ -17,7 +17,7 @@ def test_help_loads_nothing_heavy():
 
 def test_every_command_has_a_function_of_its_name():
     commands = re.findall(r"^  ([a-z-]+) ", run("--help").stdout.split("Commands:")[1], re.M)
-    assert len(commands) == 12 and all(callable(getattr(w, c.replace("-", "_"))) for c in commands)
+    assert len(commands) == 13 and all(callable(getattr(w, c.replace("-", "_"))) for c in commands)
 
 
 def test_with_nowhere_to_cache_it_says_that_it_compiles_and_runs():

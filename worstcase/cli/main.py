@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from worstcase import __version__
-from worstcase.cli import audit, brackets, distributions, proofs, studies
+from worstcase.cli import audit, brackets, distributions, proofs, simplify, studies
 from worstcase.cli.streams import guarded_streams
 
 # Plain help starts several times faster than Rich's.
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     brackets.solve,
     proofs.verify,
+    simplify.simplify,
     audit.audit,
     proofs.compare,
     proofs.infimum,

@@ -1,0 +1,1 @@
+"""Local searches for witnesses that are small enough to print."""

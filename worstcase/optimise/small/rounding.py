@@ -1,0 +1,89 @@
+"""Round a local optimum to a few digits, and lose little.
+
+An optimum often lies on a corner, where plain rounding costs in the first order. So the numbers are
+rounded in turn, and those that are still free make up for each.
+"""
+
+import math
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from worstcase.model.jit import Floats, Indices
+from worstcase.model.printed import EXACT, decimal_of
+
+Mask = NDArray[np.bool_]
+
+_MOST_TURNS = 24  # with more numbers than this, each turn rounds several
+_SWEEPS = 8  # of the last moves on the grid
+NOISE = 1e-12  # a smaller change of a loss is no gain
+
+
+class Landscape(Protocol):
+    """The witnesses of one kind. A point is the array of the numbers that would be printed."""
+
+    def loss(self, point: Floats) -> float:
+        """An estimate of how good the witness is. Less is better."""
+
+    def improved(self, point: Floats, free: Mask) -> Floats:
+        """A local optimum over the free numbers, which is no worse than the point."""
+
+    def neighbours(self, point: Floats, index: int, number: float) -> tuple[float, float]:
+        """The printable numbers on each side of `number`, for this place of the point."""
+
+
+def on_grid(number: float, digits: int, size: float = math.inf) -> tuple[float, float]:
+    """The two nearest numbers of so many digits. Digits are counted from `size` if that is less."""
+    step = Decimal(1).scaleb(decimal_of(min(number, size)).adjusted() + 1 - digits, EXACT)
+    exact = decimal_of(number)
+    below, above = (exact.quantize(step, way, EXACT) for way in (ROUND_FLOOR, ROUND_CEILING))
+    return float(below), float(above)
+
+
+def best_of(landscape: Landscape, points: Iterable[Floats]) -> Floats:
+    return min(points, key=landscape.loss)
+
+
+def with_number(point: Floats, index: int | Indices, number: float | list[float]) -> Floats:
+    changed = point.copy()
+    changed[index] = number
+    return changed
+
+
+def rounded(landscape: Landscape, point: Floats, order: Indices) -> Floats:
+    """A good point near this one, in which these numbers are printable. No other number moves."""
+    free = np.isin(np.arange(len(point)), order)
+    for turn in np.array_split(order, min(len(order), _MOST_TURNS)) if len(order) else ():
+        free[turn] = False
+        sides = [landscape.neighbours(point, index, point[index]) for index in turn]
+        if len(turn) == 1:
+            choices = [[number] for number in dict.fromkeys(sides[0])]
+        else:
+            pairs = zip(point[turn], sides, strict=True)
+            choices = [[low if x - low < high - x else high for x, (low, high) in pairs]]
+        trials = (with_number(point, turn, choice) for choice in choices)
+        point = best_of(landscape, (landscape.improved(trial, free) for trial in trials))
+    return _after_single_moves(landscape, point, order)
+
+
+def next_on_grid(landscape: Landscape, point: Floats, index: int) -> list[Floats]:
+    """The points in which one printable number has moved one step down, or up."""
+    below = landscape.neighbours(point, index, math.nextafter(point[index], 0))[0]
+    above = landscape.neighbours(point, index, math.nextafter(point[index], math.inf))[1]
+    return [with_number(point, index, number) for number in (below, above)]
+
+
+def _after_single_moves(landscape: Landscape, point: Floats, order: Indices) -> Floats:
+    loss = landscape.loss(point)
+    for _ in range(_SWEEPS):
+        before = loss
+        for index in order:
+            for trial in next_on_grid(landscape, point, index):
+                if (found := landscape.loss(trial)) < loss - NOISE:
+                    point, loss = trial, found
+        if loss == before:
+            break
+    return point

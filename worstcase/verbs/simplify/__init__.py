@@ -1,0 +1,1 @@
+"""`simplify`: witnesses that are small enough to print in a paper."""

@@ -1,0 +1,297 @@
+"""What `simplify` returns: one or two small witnesses, and the bounds that they give."""
+
+import html
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from worstcase.certify.claim import SIDES, Claim
+from worstcase.certify.witnesses import AdversaryWitness, CeilingWitness, PolicyWitness
+from worstcase.display import Summary, bound_text, bracket_text, excess_text, plural
+from worstcase.errors import InputError
+from worstcase.files.claims import sizes_of
+from worstcase.files.printed.proposition import proposition
+from worstcase.files.printed.script import script
+from worstcase.files.printed.templates import Statement
+from worstcase.model.distribution import Distribution, Intensity
+from worstcase.model.poisson import RatePolicy
+from worstcase.model.policy import Policy
+from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_text
+from worstcase.model.problem import Problem
+from worstcase.optimise.solution import Solution
+
+NO_SCRIPT_IN_THE_LIMIT = "--script needs a finite n; for n = inf, save --out and run verify on it"
+
+Grid = list[list[str]]  # a row of headings, and then the rows of cells
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simplification(Summary):
+    """A small distribution, a small policy or both, with their bounds. `simplify` returns one.
+
+    For a ratio, the distribution gives `upper` and the policy gives `lower`. Where less is better
+    for the gambler, the two change places. Each bound holds for the exact decimals of its witness.
+
+    Attributes:
+        problem: the question that was asked.
+        lower: the answer is at least this; None if that side was not asked for.
+        upper: the answer is at most this; None if that side was not asked for.
+        table: the distribution, in decimals.
+        windows: the policy, in decimals.
+        digits: the significant digits that were allowed.
+        best: the bracket of `solve` on the same problem, not proved here.
+        ceiling: an upper bound on the paper's quantile bound with its witness, if it was asked for.
+        interrupted: whether Ctrl-C cut the search or the proof short.
+        certified: whether the checker proved every bound; also called `proved`.
+
+    Examples:
+        >>> import worstcase
+        >>> small = worstcase.simplify(k=2, n=100, atoms=5)
+        >>> round(small.upper, 4), len(small.values), small.lower, small.proved
+        (0.8464, 5, None, True)
+    """
+
+    problem: Problem
+    lower: float | None
+    upper: float | None
+    table: SmallDistribution | None
+    windows: SmallPolicy | None
+    digits: int
+    best: Solution
+    ceiling: CeilingWitness | None = None
+    interrupted: bool = False
+    certified: bool = False
+    # What the checker passed. `replace` carries it along, so a changed claim no longer matches it.
+    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self._passed != self._claimed():
+            vars(self).update(certified=False, _passed=None)
+
+    def _claimed(self) -> tuple[object, ...]:
+        return self.problem, self.lower, self.upper, self.table, self.windows, self.ceiling
+
+    def as_proved(self) -> "Simplification":
+        """The same result, marked as proved. Only for one that the checker has just passed."""
+        return replace(self, certified=True, _passed=self._claimed())
+
+    @property
+    def proved(self) -> bool:
+        """Another name for `certified`."""
+        return self.certified
+
+    @property
+    def adversary(self) -> Distribution | Intensity | None:
+        """The distribution in binary64, in the form that the model's functions take."""
+        return self.table.nearest(self.problem) if self.table else None
+
+    @property
+    def distribution(self) -> Distribution | Intensity:
+        """The same as `adversary`, so that the result itself can stand for a distribution."""
+        if (adversary := self.adversary) is None:
+            raise InputError("this result holds only a policy; ask for a distribution with atoms")
+        return adversary
+
+    @property
+    def policy(self) -> Policy | RatePolicy | None:
+        """The policy in binary64, in the form that the model's functions take."""
+        return self.windows.nearest(self.problem) if self.windows else None
+
+    @property
+    def values(self) -> tuple[float, ...] | None:
+        """The values of the distribution, ascending. In the limit, `table.tail` may add one."""
+        return tuple(map(float, self.table.values)) if self.table else None
+
+    @property
+    def probabilities(self) -> tuple[float, ...] | None:
+        """At a finite n, the probability of each value."""
+        if self.table is None or self.problem.is_limit:
+            return None
+        return tuple(map(float, self.table.probabilities))
+
+    @property
+    def distances(self) -> dict[str, float]:
+        """For "lower" and "upper", an estimate of how far that bound is from the best possible."""
+        best = self.best
+        found = {"lower": self.lower, "upper": self.upper}
+        return {
+            side: max(best.lower - bound if side == "lower" else bound - best.upper, 0.0)
+            for side, bound in found.items()
+            if bound is not None
+        }
+
+    @property
+    def not_tight(self) -> bool:
+        """Whether it is proved that the policy beats the paper's quantile bound."""
+        if self.ceiling is None or self.lower is None:
+            return False
+        return self.certified and self.lower > self.ceiling.ceiling
+
+    @property
+    def claim(self) -> Any:
+        """What `verify` checks and `save` writes, in the checker's own form."""
+        law, policy, adversary, rule = self.adversary, self.policy, None, None
+        if law is not None:
+            steps = law.steps if isinstance(law, Intensity) else None
+            adversary = AdversaryWitness(law.values, law.exceed, law.tail, steps)
+        if isinstance(policy, RatePolicy):
+            rule = PolicyWitness(policy.rates, policy.times)
+        elif policy is not None:
+            rule = PolicyWitness(policy.accept)
+        return Claim(sizes_of(self.problem), self.lower, self.upper, adversary, rule, self.ceiling)
+
+    def latex(self) -> str:
+        """A proposition with its tables, ready to paste."""
+        return proposition(self._statement())
+
+    def script(self) -> str:
+        """At a finite n, a Python program that proves the bounds with the standard library."""
+        if self.problem.is_limit:
+            raise InputError(NO_SCRIPT_IN_THE_LIMIT)
+        return script(self._statement())
+
+    def _statement(self) -> Statement:
+        problem = self.problem
+        by_table, by_windows = map(self._printed, (problem.adversary_side, problem.policy_side))
+        return Statement(problem, self.table, by_table, self.windows, by_windows, self.certified)
+
+    def _printed(self, side: str) -> str | None:
+        bound = getattr(self, side)
+        digits = max(7, self.digits + 1)
+        return None if bound is None else bound_text(bound, side == "upper", digits)
+
+    def decimals(self) -> dict[str, object]:
+        """The bounds and the witnesses as they are printed, with each number as text."""
+        return {side: self._printed(side) for side in SIDES} | self._witnesses(decimal_text)
+
+    def _witnesses(self, write: Any) -> dict[str, object]:
+        table, windows, is_limit = self.table, self.windows, self.problem.is_limit
+        parts: dict[str, object] = {}
+        if table:
+            parts["values"] = list(map(write, table.values))
+            if is_limit:
+                parts |= {"rates": list(map(write, table.chances)), "tail": write(table.tail)}
+            else:
+                parts["probabilities"] = list(map(write, table.probabilities))
+        if windows:
+            clock, rule = ("time", "rates") if is_limit else ("item", "quantiles")
+            parts["windows"] = [
+                {clock: write(start) if is_limit else int(start), rule: list(map(write, row))}
+                for start, row in zip(windows.starts, windows.quantiles, strict=True)
+            ]
+            parts["takes_last_items"] = windows.takes_last_items
+        return parts
+
+    def as_json(self) -> dict[str, object]:
+        """What `--json` prints."""
+        names = "lower upper certified digits distances interrupted not_tight"
+        return {
+            **self.problem.json_fields(),
+            **{name: getattr(self, name) for name in names.split()},
+            "ceiling": self.ceiling and self.ceiling.ceiling,
+            "best": {"lower": self.best.lower, "upper": self.best.upper, "certified": False},
+            **self._witnesses(float),
+            "printed": self.decimals(),
+        }
+
+    def title(self) -> str:
+        lower, upper = map(self._printed, SIDES)
+        claim = (
+            f"in [{lower}, {upper}]"
+            if lower and upper
+            else f">= {lower}"
+            if lower
+            else f"<= {upper}"
+        )
+        return f"{self.problem.title} {claim}"
+
+    def lines(self) -> list[tuple[str, str]]:
+        problem, best = self.problem, self.best
+        witnesses = {}
+        if self.table:
+            measure, values = problem.kind.measure, plural(len(self.table), "value")
+            witnesses[problem.adversary_side] = f"the best gambler's {measure} on {values}"
+        if self.windows:
+            windows = plural(len(self.windows), "window")
+            witnesses[problem.policy_side] = f"the guarantee of a policy with {windows}"
+        lines = [
+            (side, f"{witnesses[side]}, about {distance:.2g} from the best possible")
+            for side, distance in self.distances.items()
+        ]
+        standing = "proved in ball arithmetic, for the decimals printed here"
+        search = "the best found, and not proved to be the best of its size"
+        lines += [
+            (
+                "proof",
+                standing if self.certified else "not proved: floating point (verify proves it)",
+            ),
+            ("search", f"INTERRUPTED: {search}" if self.interrupted else search),
+            ("best possible", f"{bracket_text(best.lower, best.upper)}, not proved here"),
+        ]
+        if problem.is_limit:
+            lines.append(
+                ("meaning", f"this bounds the liminf and limsup of {problem.quantity} as n grows")
+            )
+        return [*lines, *self._verdict(), *problem.remarks]
+
+    def _verdict(self) -> list[tuple[str, str]]:
+        if self.ceiling is None or self.lower is None or not self.certified:
+            return []
+        ceiling, verdict = self.ceiling.ceiling, "none: this policy does not beat the ceiling"
+        if self.not_tight:
+            verdict = f"not tight, by at least {excess_text(self.lower, ceiling)} (proved)"
+        name = sizes_of(self.problem).bound_name
+        return [
+            ("ceiling", f"{name} is at most {bound_text(ceiling, True, 7)}"),
+            ("verdict", verdict),
+        ]
+
+    def _grids(self) -> list[tuple[str, Grid]]:
+        """Each witness as a caption and a table."""
+        grids = [("The distribution", _values_grid(self.problem, self.table))] if self.table else []
+        if windows := self.windows:
+            share = "rate/n" if self.problem.is_limit else "quantile"
+            caption = f"The policy accepts this top {share}"
+            if windows.takes_last_items:
+                caption += ", and every item once no more are left than picks"
+            grids.append((caption, _windows_grid(self.problem, windows)))
+        return grids
+
+    def __repr__(self) -> str:
+        lines = [super().__repr__()]
+        for caption, grid in self._grids():
+            widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+            rows = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in grid)
+            lines += [f"{caption}:", *rows]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        page = super()._repr_html_()
+        for caption, grid in self._grids():
+            rows = "".join(
+                f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>"
+                for tag, row in zip(["th", *["td"] * len(grid)], grid, strict=False)
+            )
+            page += f"<table><caption>{html.escape(caption)}</caption>{rows}</table>"
+        return page
+
+
+def _values_grid(problem: Problem, table: SmallDistribution) -> Grid:
+    if problem.is_limit:
+        chances = ["the rest", *(f"{decimal_text(rate)}/n" for rate in table.chances)]
+    else:
+        chances = list(map(decimal_text, table.probabilities))
+    rows = [[decimal_text(v), chance] for v, chance in zip(table.values, chances, strict=True)]
+    tail = [[f"{decimal_text(table.tail)}n", "1/n^2"]] if table.tail != Decimal(0) else []
+    return [["value", "probability"], *rows, *tail]
+
+
+def _windows_grid(problem: Problem, windows: SmallPolicy) -> Grid:
+    stretches = windows.by_picks()
+    counts = [str(least) if least == most else f"{least}-{most}" for least, most, _ in stretches]
+    headings = [f"{count} left" for count in counts]
+    if len(headings) < 5:
+        headings = [f"{count} pick{'s' * (count != '1')} left" for count in counts]
+    rows = zip(windows.starts, *(row for _, _, row in stretches), strict=True)
+    first = "from time" if problem.is_limit else "from item"
+    return [[first, *headings], *([*map(decimal_text, row)] for row in rows)]

@@ -1,0 +1,239 @@
+"""`simplify`: check the request, search, prove, and write the files."""
+
+import logging
+import os
+from dataclasses import replace
+from typing import Any
+
+from worstcase import __version__
+from worstcase.certify.checker import check
+from worstcase.certify.claim import read_claim
+from worstcase.certify.decimals import SLACK, policy_slack, widened
+from worstcase.compare.ceiling import ceiling_of
+from worstcase.compare.quantile import NoPartitionError, quantile_algorithm
+from worstcase.compare.quantile_limit import quantile_limit
+from worstcase.errors import InputError
+from worstcase.files.atomic import PathLike, check_output, write_text
+from worstcase.files.claims import sizes_of
+from worstcase.files.printed.tables import write_values, write_windows
+from worstcase.files.results import write_claim
+from worstcase.files.tables import check_distribution_path
+from worstcase.model.arguments import Size, Weights, whole_number
+from worstcase.model.problem import Problem
+from worstcase.model.terms import terms_of
+from worstcase.optimise.small.search import (
+    MAX_DIGITS,
+    MAX_VALUES,
+    MAX_WINDOWS,
+    few_values,
+    few_windows,
+)
+from worstcase.progress import Progress, silent
+from worstcase.verbs.saved import problem_from
+from worstcase.verbs.simplify.result import NO_SCRIPT_IN_THE_LIMIT, Simplification
+from worstcase.verbs.solve import search
+
+_BEST_GAP = 1e-6  # of the bracket that guides the search, and that the bounds are set against
+
+
+def simplify(
+    result: Any = None,
+    l: Size | None = None,
+    n: Size | None = None,
+    *,
+    k: Problem | Size | None = None,
+    weights: Weights = None,
+    atoms: Size | None = None,
+    steps: Size | None = None,
+    ignore_picks: bool = False,
+    digits: Size = 3,
+    ceiling: bool = False,
+    certify: bool = True,
+    out: PathLike | None = None,
+    adversary: PathLike | None = None,
+    policy: PathLike | None = None,
+    latex: PathLike | None = None,
+    script: PathLike | None = None,
+    progress: Progress = silent,
+    **parts: Any,
+) -> Simplification:
+    """Find a hard distribution on a few values, or a good policy with a few windows, or both.
+
+    Their numbers have few digits, and each bound is proved for those very decimals. The search is
+    local, so a witness is the best found. Ctrl-C returns the best so far.
+
+    Args:
+        result: a result or its file, which brings its problem along; or a `Problem`; or k.
+        l: the prophet's picks; by default the number of weights, or else `k`.
+        n: the number of items, or `math.inf` for the limit.
+        k: the gambler's picks, or a whole `Problem`.
+        weights: what the prophet's ranks 1 to l count for; equal by default.
+        atoms: find a distribution on at most so many values, 0 and the top one included; 1 to 16.
+        steps: find a policy with at most so many windows; 1 to 10.
+        ignore_picks: give each window one quantile, whatever the number of picks left.
+        digits: the significant digits of each number; 1 to 12.
+        ceiling: also prove a ceiling on the paper's quantile bound, for the policy to beat.
+        certify: whether to prove the bounds in ball arithmetic.
+        out: where to save a result file that `verify` proves.
+        adversary: a .csv or .json file for the distribution, which `evaluate` reads.
+        policy: a CSV file for the policy, which `audit` reads.
+        latex: a file for a proposition with its tables.
+        script: at a finite n, a file for a check that needs only Python's standard library.
+        progress: called with the stage, the work done and its total.
+        **parts: the rest of the problem, as `Problem` takes it.
+
+    Returns:
+        The witnesses in decimals, their bounds, and how far those are from the best possible.
+
+    Raises:
+        InputError: if the problem or a size is not valid, if neither `atoms` nor `steps` is given,
+            or if a file cannot be written or is not for a witness that was asked for.
+
+    Examples:
+        >>> small = simplify(k=2, l=2, n="inf", steps=4, ceiling=True)
+        >>> round(small.lower, 3), len(small.windows), small.not_tight
+        (0.83, 4, True)
+    """
+    problem = _problem(result, k, l=l, n=n, weights=weights, **parts)
+    if atoms is None and steps is None:
+        raise InputError(
+            "say what to find: --atoms R for a distribution, or --steps R for a policy"
+        )
+    atoms = None if atoms is None else _up_to("atoms", atoms, MAX_VALUES)
+    steps = None if steps is None else _up_to("steps", steps, MAX_WINDOWS)
+    digits = _up_to("digits", digits, MAX_DIGITS)
+    _require(atoms, "--atoms", adversary=adversary is not None)
+    _require(
+        steps, "--steps", policy=policy is not None, ignore_picks=ignore_picks, ceiling=ceiling
+    )
+    files = {"out": out, "adversary": adversary, "policy": policy, "latex": latex, "script": script}
+    _check_files(problem, result, files)
+    if ceiling:
+        problem.require_ordinary("--ceiling", "the paper's quantile bound is a bound on CR itself")
+        if problem.n == problem.l:
+            raise InputError("--ceiling needs n > l: there is no quantile bound when n = l")
+
+    binary = _searched(problem, atoms, steps, ignore_picks, digits, progress)
+    small = _for_the_decimals(binary)
+    try:
+        if ceiling and not small.interrupted:
+            small = _with_ceiling(small, progress)
+        if certify:
+            claim = replace(binary.claim, quantile=small.ceiling)
+            if not (verification := check(claim, progress)):
+                raise RuntimeError(f"the checker refused the search's own bound:\n{verification}")
+            small = small.as_proved()
+    except KeyboardInterrupt:
+        small = replace(small, interrupted=True)
+    _write(small, **files)
+    if small.interrupted:
+        logging.getLogger("worstcase").warning("interrupted: this is the best found so far")
+    return small
+
+
+def _problem(result: Any, k: Any, **parts: Any) -> Problem:
+    """A result's own problem with each stated part replaced, or else the one that is stated."""
+    saved = getattr(result, "problem", None)
+    if isinstance(result, str | os.PathLike):
+        saved = Problem.from_json(read_claim(result).sizes.as_json())
+    elif saved is None and result is not None:
+        if k is not None:
+            raise InputError("k is given twice: the first argument is k, or a result")
+        k = result
+    if saved is None and k is None:
+        raise InputError("k is missing: give the gambler's picks with -k, or name a result file")
+    return problem_from(saved, k, **parts)
+
+
+def _up_to(name: str, given: Size, most: int) -> int:
+    if (number := whole_number(name, given)) > most:
+        raise InputError(f"{name} = {number} is past the limit of {most}")
+    return number
+
+
+def _require(size: int | None, flag: str, **used: bool) -> None:
+    """Refuse the options that are about a witness which was not asked for."""
+    for name, is_used in used.items():
+        if is_used and size is None:
+            raise InputError(f"--{name.replace('_', '-')} needs {flag} R")
+
+
+def _check_files(problem: Problem, result: Any, files: dict[str, PathLike | None]) -> None:
+    for name, path in files.items():
+        others = {f"--{other}": file for other, file in files.items() if other != name}
+        check_output(path, result=result, problem=problem, **others)
+    if files["adversary"] is not None:
+        if problem.is_limit:
+            raise InputError(
+                "a table of values needs a finite n: save the result with --out s.json, and then "
+                "run export s.json -n 1000 --out adversary.csv"
+            )
+        check_distribution_path(files["adversary"])
+    if files["script"] is not None and problem.is_limit:
+        raise InputError(NO_SCRIPT_IN_THE_LIMIT)
+    if (files["latex"], files["script"]) != (None, None):
+        terms_of(problem)
+
+
+def _searched(
+    problem: Problem,
+    atoms: int | None,
+    steps: int | None,
+    ignore_picks: bool,
+    digits: int,
+    progress: Progress,
+) -> Simplification:
+    """The witnesses, with the bounds that their binary64 neighbours give."""
+    best = search(problem, _BEST_GAP * problem.unit, progress=progress)
+    bounds: dict[str, float] = {}
+    table, windows, stopped = None, None, best.interrupted
+    if atoms:
+        table, bound, stopped = few_values(best, atoms, digits, progress, stopped)
+        bounds[problem.adversary_side] = bound
+    if steps:
+        windows, bound, stopped = few_windows(best, steps, digits, ignore_picks, progress, stopped)
+        bounds[problem.policy_side] = bound
+    lower, upper = bounds.get("lower"), bounds.get("upper")
+    return Simplification(problem, lower, upper, table, windows, digits, best, interrupted=stopped)
+
+
+def _for_the_decimals(binary: Simplification) -> Simplification:
+    problem, sizes, windows = binary.problem, sizes_of(binary.problem), binary.windows
+    slacks = {problem.adversary_side: SLACK} if binary.table else {}
+    if windows:
+        slacks[problem.policy_side] = policy_slack(sizes, windows.starts, windows.quantiles)
+    bounds: dict[str, Any] = {
+        side: widened(sizes, side, getattr(binary, side), slack) for side, slack in slacks.items()
+    }
+    return replace(binary, **bounds)
+
+
+def _with_ceiling(small: Simplification, progress: Progress) -> Simplification:
+    problem = small.problem
+    assert small.lower is not None
+    try:
+        algorithm = (
+            quantile_limit(problem)
+            if problem.is_limit
+            else quantile_algorithm(problem, progress=progress)
+        )
+    except NoPartitionError as reason:
+        logging.getLogger("worstcase").warning(f"there is no ceiling: {reason}")
+        return small
+    return replace(small, ceiling=ceiling_of(algorithm, small.lower, progress))
+
+
+def _write(small: Simplification, **files: PathLike | None) -> None:
+    if (path := files["out"]) is not None:
+        notes = {"method": "simplify", "certified": small.certified, "version": __version__}
+        if small.lower is not None and small.upper is not None:
+            notes["requested_gap"] = small.upper - small.lower  # none was asked for, or missed
+        write_claim(replace(small.claim, notes=notes | {"printed": small.decimals()}), path)
+    if (path := files["adversary"]) is not None and small.table:
+        write_values(path, small.problem, small.table)
+    if (path := files["policy"]) is not None and small.windows:
+        write_windows(path, small.problem, small.windows)
+    if (path := files["latex"]) is not None:
+        write_text(path, small.latex())
+    if (path := files["script"]) is not None:
+        write_text(path, small.script())
