@@ -1,6 +1,14 @@
 """Shared by tests/ and by the examples in the package's docstrings."""
 
+import signal
+
 import pytest
+
+
+def pytest_configure():
+    """Under `nohup … &` Ctrl-C starts out ignored, here and in every process that a test starts."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

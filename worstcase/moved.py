@@ -57,7 +57,7 @@ def _is_submodule(package: str, name: str) -> bool:
 
 
 class OldPaths:
-    """The last finder on `sys.meta_path`: it supplies the old modules that have no file."""
+    """The last finder on `sys.meta_path`. It supplies our old modules, and answers for no other."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, rest = name.partition(".")

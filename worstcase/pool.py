@@ -1,86 +1,106 @@
 """Run one function over many tasks in local processes. It imports no solver."""
 
-import gc
 import logging
+import math
 import os
-import signal
 import threading
-import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from multiprocessing import current_process
+from pathlib import Path
 from typing import Any, TypeVar
 
 from worstcase.errors import InputError
-from worstcase.interrupts import STOP_SIGNALS, interrupts_held
+from worstcase.interrupts import interrupts_held
+from worstcase.worker import CannotStart, Worker, WorkerDied
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 MAX_PROCESSES = 512
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_LOG = logging.getLogger("worstcase")
 _WATCH_SECONDS = 0.5
+_CGROUP = Path("/sys/fs/cgroup")
+_QUOTA_FILES = ["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]  # versions 2 and 1
 
 
 def core_count() -> int:
     """The cores that this process may use, within a container's quota."""
-    from loky import cpu_count
-
-    return cpu_count()
+    if current_process().daemon:  # it is a worker of a pool, which has shared out the cores
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [cores or 1]
+    for names in _QUOTA_FILES:
+        with suppress(OSError, ValueError):  # no quota is written as "max" or -1
+            quota, period = " ".join((_CGROUP / name).read_text() for name in names).split()
+            limits.append(math.ceil(int(quota) / int(period)))
+    with suppress(KeyError, ValueError):
+        limits.append(int(os.environ["LOKY_MAX_CPU_COUNT"]))  # the limit that joblib obeys
+    return min(limit for limit in limits if limit > 0)
 
 
 def process_count(processes: int | str | None) -> int:
     """How many to use, from the argument `processes`."""
     if processes is None:
-        return 1 if current_process().daemon else core_count()  # a daemon may start no process
+        return core_count()
     text = str(processes).strip()
     if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MAX_PROCESSES):
         raise InputError(f"processes must be a whole number from 1 to {MAX_PROCESSES}, not {text}")
     return int(text)
 
 
-def _start_worker(parent: int) -> None:
-    """Leave interrupts to the parent, and do not outlive it if it is killed."""
-    for number in STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-    gc.set_threshold(200_000)  # proofs make a great many objects, and no cycles
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
-
-
 @contextmanager
 def local_pool(
     work: Callable[[Task], Outcome], processes: int
 ) -> Iterator[Callable[[Task], Future[Outcome]]]:
-    """Yields a function that starts `work` on one task. The workers end with the block."""
-    # Unlike the standard pool, loky does not run the caller's script again in each worker.
-    from multiprocessing import resource_tracker
+    """Yield a function that starts `work` on one task. The workers end with the block."""
+    threads, own = ThreadPoolExecutor(processes), threading.local()  # a thread for each worker
+    workers: list[Worker] = []
+    starting, ended = threading.Lock(), threading.Event()
 
-    from loky import ProcessPoolExecutor
+    def run(task: Task) -> Outcome:
+        with starting:
+            if ended.is_set():
+                raise CannotStart("the pool has ended")
+            if not hasattr(own, "worker"):
+                own.worker = Worker()
+                workers.append(own.worker)
+        try:
+            return own.worker.run(work, task)
+        except WorkerDied:
+            del own.worker
+            raise
 
     def submit(task: Task) -> Future[Outcome]:
-        with interrupts_held():  # the first task starts the workers
-            return pool.submit(work, task)
+        with interrupts_held():  # a new thread inherits this, and leaves signals to the main one
+            try:
+                return threads.submit(run, task)
+            except RuntimeError as error:  # no more threads are allowed, or Python is exiting
+                raise CannotStart(str(error)) from error
 
-    with interrupts_held():
-        if os.name == "posix":  # started later, it would lift the mask before the workers have it
-            resource_tracker.ensure_running()
-        pool = ProcessPoolExecutor(
-            processes, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
     try:
         yield submit
     finally:
         with interrupts_held():
-            pool.shutdown(kill_workers=True)
+            with starting:
+                ended.set()
+            for worker in workers:
+                worker.kill()
+            threads.shutdown(cancel_futures=True)
+            for worker in workers:
+                worker.close()
+
+
+@contextmanager
+def in_a_worker(work: Callable[[Task], Outcome], task: Task) -> Iterator[Callable[[], Outcome]]:
+    """Yield a function that waits for `work(task)`. If the worker fails, the work is done here."""
+    with local_pool(work, 1) as submit:
+        started = None
+        with suppress(CannotStart):
+            started = submit(task)
+        yield lambda: started.result() if started and not started.exception() else work(task)
 
 
 def stream(
@@ -112,46 +132,34 @@ def stream(
             yield running.pop(future), outcome
 
 
-def _can_share() -> bool:
-    """Workers need semaphores, which a full or missing /dev/shm cannot hold."""
-    from loky.backend import get_context
-
-    try:
-        with interrupts_held():
-            get_context().Lock()
-    except (OSError, ImportError) as error:
-        logging.getLogger("worstcase").warning(f"workers cannot start ({error}); using one process")
-        return False
-    return True
-
-
 def run_locally(
     work: Callable[[Task], Outcome], tasks: Iterable[Task], processes: int
 ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
     """Each task with its result, or with the error that ended it, as they finish.
 
-    Tasks are drawn only as they are needed. One process means this one. Closing the generator
-    ends the workers.
+    Tasks are drawn only as they are needed. One process means this one, which also does the work
+    wherever no other can start. Closing the generator ends the workers.
     """
     waiting = iter(tasks)
-    if processes > 1 and not _can_share():
-        processes = 1
-    for task in waiting:
-        if processes == 1:
-            try:
-                outcome: Outcome | Exception = work(task)
-            except Exception as error:
-                outcome = error
-            yield task, outcome
-            continue
-        suspects = []
+    refused: list[Task] = []
+    killed: list[Task] = []
+    if processes > 1:
         with local_pool(work, processes) as submit:
-            for ended, outcome in stream(submit, chain([task], waiting), lambda: 2 * processes):
-                if isinstance(outcome, BrokenExecutor):
-                    suspects.append(ended)
+            for task, outcome in stream(submit, waiting, lambda: 0 if refused else 2 * processes):
+                if isinstance(outcome, CannotStart):
+                    if not refused:
+                        _LOG.warning(f"workers cannot start ({outcome}); using one process")
+                    refused.append(task)
+                elif isinstance(outcome, WorkerDied):
+                    killed.append(task)
                 else:
-                    yield ended, outcome
-        # A dead process takes the whole pool with it. Alone, each task answers for itself.
-        for suspect in suspects:
-            with local_pool(work, 1) as submit:
-                yield from stream(submit, iter([suspect]), lambda: 1)
+                    yield task, outcome
+    for task in killed:  # perhaps for want of memory, so each gets a second try alone
+        with local_pool(work, 1) as submit:
+            yield from stream(submit, iter([task]), lambda: 1)
+    for task in chain(refused, waiting):
+        try:
+            outcome = work(task)
+        except Exception as error:
+            outcome = error
+        yield task, outcome

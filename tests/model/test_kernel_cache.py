@@ -184,3 +184,36 @@ assert [worker.exitcode for worker in workers] == [0] * 4
     run_python("race.py")
     inner = imported().inner
     assert (inner(3), inner(3.5)) == (127, 128) and not inner.stats.cache_misses
+
+
+def test_a_settings_file_in_the_current_folder_cannot_supply_kernels(monkeypatch):
+    Path(".numba_config.yaml").write_text(f"cache_dir: {numba.config.CACHE_DIR}")
+    script = """
+import numba, toy_inner
+print(numba.config.CACHE_DIR, toy_inner.inner(3.0), len(toy_inner.inner.stats.cache_hits))"""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", folder := numba.config.CACHE_DIR)  # the user's own choice
+    run_python("-c", script)
+    assert run_python("-c", script).stdout.split() == [folder, "127.0", "1"]
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    assert run_python("-c", script).stdout.split() == [folder, "127.0", "0"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_child_forked_during_another_threads_compile_can_compile():
+    script = """
+import os, signal, threading, time, toy_inner
+from numba.core import event
+compiling = threading.Event()
+class Slow(event.RecordingListener):
+    def on_start(self, started):
+        if not compiling.is_set():
+            compiling.set()
+            time.sleep(0.3)
+event.register("numba:compile", Slow())
+threading.Thread(target=toy_inner.inner, args=[3.0]).start()
+compiling.wait()
+if os.fork() == 0:
+    signal.alarm(60)
+    os._exit(int(toy_inner.inner(3)))
+print(os.waitstatus_to_exitcode(os.wait()[1]))"""
+    assert run_python("-c", script).stdout == "127\n"

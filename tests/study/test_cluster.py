@@ -123,3 +123,8 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         assert "cannot reach" in refusal("sweep -k 2 -n 5 --out out --scheduler", address)
+
+
+def test_a_worker_with_another_checker_is_refused():
+    with cluster_apart("import worstcase.study.receipts as r; r.CHECKER = ''") as (_, address):
+        assert "a different checker" in refusal("sweep -k 2 -n 5 --out out --scheduler", address)

@@ -16,7 +16,6 @@ from support import COMMAND, refusal, run, run_json, run_python
 import worstcase as w
 from worstcase.study.sweep import job as case_work
 from worstcase.study.sweep.trends import trends_of
-from worstcase.study.sweep.workers import run_all
 
 CASES = {"k": "1..3", "l": "2,3", "n": "2,20..200:20,inf"}
 ARGUMENTS = [word for name, sizes in CASES.items() for word in (f"-{name}", sizes)]
@@ -95,19 +94,6 @@ def test_one_failing_case_does_not_stop_the_rest(monkeypatch):
     assert len(finished("out")) == 2
 
 
-def test_a_case_that_kills_its_process_does_not_stop_the_rest():
-    outcomes = dict(run_all(lambda x: os._exit(1) if x == 2 else x * x, range(8), 2, None))
-    assert isinstance(outcomes.pop(2), Exception) and outcomes == {
-        x: x * x for x in range(8) if x != 2
-    }
-
-
-def test_where_workers_cannot_start_the_work_is_done_here(file_size_limit):
-    with file_size_limit(0):  # no room for a semaphore
-        outcomes = dict(run_all(lambda _: os.getpid(), range(2), 2, None))
-    assert set(outcomes.values()) == {os.getpid()}
-
-
 def test_a_script_needs_no_main_guard():
     Path("script.py").write_text(
         "import worstcase\nprint(worstcase.sweep(2, 2, '3,4', out='o', processes=2).computed)"
@@ -121,8 +107,8 @@ def test_ctrl_c_while_the_workers_start_gives_no_traceback():
     words = [*COMMAND, "sweep", *ARGUMENTS, "--out", "out", "--processes", "2"]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(words, start_new_session=True, **options) as job:
-        while len(psutil.Process(job.pid).children()) < 3 and job.poll() is None:
-            time.sleep(0.002)  # two trackers come before the first worker
+        while len(psutil.Process(job.pid).children()) < 1 and job.poll() is None:
+            time.sleep(0.002)
         os.killpg(job.pid, signal.SIGINT)  # as a terminal sends it: to the workers too
         printed, _ = job.communicate(timeout=60)
     assert "INTERRUPTED" in printed and "Traceback" not in printed and "Error" not in printed

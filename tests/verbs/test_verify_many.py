@@ -1,6 +1,8 @@
 """`verify` on several files and on folders."""
 
+import io
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,13 +10,13 @@ from support import DATA, refusal, run, run_json
 from support_files import CERTIFICATE, altered, saved, stored
 
 import worstcase as w
-from worstcase.verbs import verify
+from worstcase.verbs import verify_processes
 
 
 @pytest.fixture
 def in_workers(monkeypatch):
-    monkeypatch.setattr(verify, "_WORTH_SHARING_BYTES", 0)
-    monkeypatch.setattr(verify, "_WORTH_SHARING_STATES", 0)
+    monkeypatch.setattr(verify_processes, "_WORTH_SHARING_BYTES", 0)
+    monkeypatch.setattr(verify_processes, "_WORTH_SHARING_STATES", 0)
 
 
 @pytest.mark.parametrize("processes", [1, 2])
@@ -66,7 +68,7 @@ def test_two_processes_find_in_one_file_what_one_does(claim, in_workers):
 
 def test_a_comparison_that_shares_its_proof_is_the_same(in_workers, monkeypatch):
     shared = w.compare(2, 2, 5, certify=True)
-    monkeypatch.setattr(verify, "_WORTH_SHARING_STATES", 10**9)
+    monkeypatch.setattr(verify_processes, "_WORTH_SHARING_STATES", 10**9)
     assert shared.verdict_proved and shared.as_json() == w.compare(2, 2, 5).as_json()
 
 
@@ -100,8 +102,39 @@ def test_what_is_skipped_in_a_folder_is_named():
 
 
 def test_a_large_claim_is_proved_where_no_process_can_start(in_workers, monkeypatch):
-    def no_semaphores(*_):
-        raise OSError(38, "Function not implemented")
-
-    monkeypatch.setattr(verify, "local_pool", no_semaphores)
+    monkeypatch.setattr(sys, "executable", "no-such-python")
     assert list(w.verify(altered("regret", "upper", 0.01), processes=2).failed) == ["upper"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_files_are_not_taken_for_one_across_a_link(order):
+    Path("far/inner").mkdir(parents=True)
+    Path("link").symlink_to("far/inner")
+    saved(stored(), "x.json")
+    saved(stored() | {"upper": 0.5}, "far/x.json")
+    found = w.verify(["link/../x.json", "x.json", "absent/../x.json"][::order])
+    assert found.files == 3 and list(found.failed) == [str(Path("link/../x.json"))]
+    assert list(found.unchecked) == [str(Path("absent/../x.json"))]
+    assert w.verify("link/../x.json", "far/x.json", Path("far").resolve()).files == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="names a file by its descriptor")
+def test_a_file_given_by_its_descriptor_is_not_left_to_a_worker(in_workers):
+    with Path(saved(stored())).open() as file:
+        assert w.verify(f"/dev/fd/{file.fileno()}", CERTIFICATE, processes=2).verified
+
+
+def test_any_other_kind_of_argument_is_refused():
+    solution = w.solve(1, n=3)
+    adversary = w.export(solution)
+    results = [adversary, w.evaluate([1, 2, 4], k=1, n=3), w.simulate([1, 2], k=1, n=3)]
+    parts = [solution.policy, solution.adversary, solution.problem, w.verify(solution), w.Solution]
+    values = [None, 3, b"r.json", "", "a\0b", [], {"r.json": 1}, io.StringIO("r.json"), [solution]]
+    for wrong in [*results, *parts, *values, w.infimum(1, up_to=2, processes=1)]:
+        with pytest.raises(w.InputError):
+            w.verify(wrong)
+        with pytest.raises(w.InputError):
+            w.verify(CERTIFICATE, wrong)
+    for wrong in ({"side": ["lower"]}, {"progress": True}, {"processes": 1.5}):
+        with pytest.raises(w.InputError):
+            w.verify(solution, **wrong)

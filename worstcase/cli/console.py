@@ -66,6 +66,7 @@ class _Meter:
 def running() -> Iterator[Progress]:
     """Around a command's work: yields its progress callback, and turns bad input into status 2."""
     logger, notices, meter = logging.getLogger("worstcase"), _Notices(), _Meter()
+    level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(notices)
     try:
@@ -87,6 +88,7 @@ def running() -> Iterator[Progress]:
         raise typer.Exit(130) from None
     finally:
         logger.removeHandler(notices)
+        logger.setLevel(level)
 
 
 def show(result: Any, as_json: bool, succeeded: bool = True) -> None:

@@ -1,12 +1,15 @@
 """Numba set-up shared by the kernels."""
 
 import logging
-from collections.abc import Callable
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event
 from numpy.typing import NDArray
 
 from worstcase.interrupts import deferred_interrupt
@@ -16,29 +19,54 @@ Indices = NDArray[np.intp]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class _CompileNotice(event.Listener):
-    """Say once why the first run is slow. Loading from the cache raises no such event."""
-
-    cached = True
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if self.said or not started.data["dispatcher"].py_func.__module__.startswith("worstcase"):
-            return
-        self.said = True
-        logging.getLogger("worstcase").info(
-            "compiling numerical kernels for their first use; later runs reuse them"
-            if self.cached
-            else "compiling the numerical kernels, which cannot be kept for later runs; setting "
-            "NUMBA_CACHE_DIR to a writable folder may help"
-        )
-
-    def on_end(self, ended: Any) -> None:
-        pass
+@cache
+def _say_compiling(kept: bool) -> None:
+    """Say once why the first run is slow."""
+    logging.getLogger("worstcase").info(
+        "compiling numerical kernels for their first use; later runs reuse them"
+        if kept
+        else "compiling the numerical kernels, which cannot be kept for later runs; setting "
+        "NUMBA_CACHE_DIR to a writable folder may help"
+    )
 
 
-_notice = _CompileNotice()
-event.register("numba:compile", _notice)
+class _Compiles:
+    """The threads that are compiling or loading our kernels.
+
+    They hold Numba's one lock, which a forked child could never get. So a fork waits for them.
+    """
+
+    def __init__(self) -> None:
+        self.forget()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(
+                before=self._wait, after_in_parent=self._resume, after_in_child=self.forget
+            )
+
+    def forget(self) -> None:
+        self._changed = threading.Condition()
+        self._threads: list[int] = []
+
+    def _wait(self) -> None:
+        self._changed.acquire()
+        self._changed.wait_for(lambda: not self._threads or threading.get_ident() in self._threads)
+
+    def _resume(self) -> None:
+        self._changed.release()
+
+    @contextmanager
+    def counted(self) -> Iterator[None]:
+        with self._changed:
+            self._threads.append(threading.get_ident())
+        try:
+            yield
+        finally:
+            with self._changed, suppress(ValueError):  # a child has forgotten the thread
+                self._threads.remove(threading.get_ident())
+                self._changed.notify_all()
+
+
+_compiles = _Compiles()
 
 
 def kernel(function: Function) -> Function:
@@ -46,21 +74,25 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     if numba.config.DISABLE_JIT:
         return compiled
-    try:
-        compiled.compile = _uninterrupted(compiled.compile)
+    kept = False
+    with suppress(Exception):  # no folder to cache in, or a Numba whose private parts have changed
         from worstcase.model.kernel_cache import KernelCache
 
-        compiled._cache = KernelCache(compiled)
-    except Exception:  # no folder to cache in, or a Numba whose private parts have changed
-        _notice.cached = False
+        compiled._cache = KernelCache(compiled, on_miss=lambda: _say_compiling(True))
+        kept = True
+    with suppress(AttributeError):
+        compiled.compile = _guarded(compiled.compile, kept)
     return compiled
 
 
-def _uninterrupted(compile: Callable[..., Any]) -> Callable[..., Any]:
-    """LLVM calls back into Python, and a `KeyboardInterrupt` that is raised there is lost."""
+def _guarded(compile: Callable[..., Any], kept: bool) -> Callable[..., Any]:
+    """Wrap the compiler of one kernel, so that other people's compiles meet no code of ours."""
 
     def whole(*arguments: Any, **options: Any) -> Any:
-        with deferred_interrupt() as interrupt:
+        if not kept:
+            _say_compiling(False)
+        # LLVM calls back into Python, and a `KeyboardInterrupt` that is raised there is lost.
+        with deferred_interrupt() as interrupt, _compiles.counted():
             entry = compile(*arguments, **options)
         if interrupt.is_set():
             raise KeyboardInterrupt

@@ -10,10 +10,11 @@ This leans on private parts of Numba. If a release changes them, that only costs
 
 import hashlib
 import logging
+import os
 import pickle
 import secrets
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -112,16 +113,29 @@ def _prepare_to_load(target_context: Any) -> None:
         target_context.refresh()
 
 
+def _is_steered_from_here() -> bool:
+    """Whether a settings file in the current folder may have chosen the cache.
+
+    A cached kernel is code, and that folder may be a stranger's.
+    """
+    return Path(".numba_config.yaml").exists() and any(
+        getattr(numba.config, name, "") not in ("", os.environ.get(f"NUMBA_{name}"))
+        for name in ("CACHE_DIR", "CACHE_LOCATOR_CLASSES")
+    )
+
+
 class KernelCache(caching.FunctionCache):
     """Stands in for Numba's cache of one kernel, in the folder that Numba would use.
 
     Raises:
-        RuntimeError: if no folder can be written.
+        RuntimeError: if no folder can be both written and trusted.
     """
 
-    def __init__(self, dispatcher: Any) -> None:
+    def __init__(self, dispatcher: Any, on_miss: Callable[[], None]) -> None:
+        if _is_steered_from_here():
+            raise RuntimeError("the current folder chooses the cache")
         super().__init__(dispatcher.py_func)
-        self._dispatcher = dispatcher
+        self._dispatcher, self._on_miss = dispatcher, on_miss
 
     def _entry(self, signature: Any, codegen: Any) -> tuple[Path, object]:
         """The file and its key. Machines that share a folder use different files."""
@@ -141,6 +155,7 @@ class KernelCache(caching.FunctionCache):
             payload = stored[_DIGEST_BYTES:]
             if stored[:_DIGEST_BYTES] == _digest(key, payload):
                 return self._impl.rebuild(target_context, pickle.loads(payload))
+        self._on_miss()
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

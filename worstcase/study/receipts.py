@@ -9,17 +9,46 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+import flint
 import platformdirs
 
 from worstcase import __version__
 
+_PACKAGE = Path(__file__).parents[1]
+# The files in which a fault could make us say "proved" of a false claim. docs/proof.md lists them.
+TRUSTED = (
+    "certify/**/*.py",
+    *("borrowed.py", "display.py", "errors.py", "moved.py", "progress.py"),
+    *("interrupts.py", "pool.py", "worker.py", "verbs/verify*.py", "verbs/batch.py"),
+    *("files/claims.py", "files/results.py", "compare/ceiling.py", "compare/stored.py"),
+    *("compare/verdict.py", "optimise/solution.py"),
+    *("verbs/solve.py", "verbs/compare.py", "verbs/audit.py", "verbs/audit_result.py"),
+    *("study/receipts.py", "study/infimum/*.py", "study/sweep/workers.py"),
+    *("study/sweep/case.py", "study/sweep/folder.py", "study/sweep/job.py"),
+)
+
+
+def source_digest(package: Path) -> str:
+    """Changes with any trusted file, but not with a system's line endings."""
+    digest = hashlib.sha256()
+    paths = {path for pattern in TRUSTED for path in package.glob(pattern)}
+    for name in sorted(path.relative_to(package).as_posix() for path in paths):
+        with suppress(OSError):  # Python could not import it either
+            source = (package / name).read_bytes().replace(b"\r\n", b"\n")
+            digest.update(name.encode() + hashlib.sha256(source).digest())
+    return digest.hexdigest()
+
+
+# Taken at import, so that a process that outlives an upgrade does not sign for the new checker.
+CHECKER = source_digest(_PACKAGE)
+
 
 def fingerprint(content: bytes | bytearray) -> str:
-    """A pass holds for these very bytes, and for this version of the checker.
+    """A pass holds for these very bytes, this very checker, and this release of python-flint.
 
     Give it the bytes that were checked or written. Read again, the file may be another.
     """
-    digest = hashlib.sha256(f"{__version__}\n".encode())
+    digest = hashlib.sha256(f"{__version__} {CHECKER} {flint.__version__}\n".encode())
     digest.update(content)
     return digest.hexdigest()
 

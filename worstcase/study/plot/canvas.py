@@ -9,7 +9,9 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
+from worstcase.borrowed import BorrowedSetting
 from worstcase.display import weights_text
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_writable, write_bytes
@@ -19,13 +21,30 @@ from worstcase.model.problem import Problem
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
 _LONGEST_WEIGHTS = 24  # characters
 _WITHOUT_DATE: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# Matplotlib reads a matplotlibrc in the current folder, which must not make us run LaTeX.
+_SETTINGS: Any = {"svg.hashsalt": "worstcase", "svg.image_inline": True, "text.usetex": False}
+_own_settings = BorrowedSetting(
+    lambda: {name: matplotlib.rcParams[name] for name in _SETTINGS},
+    matplotlib.rcParams.update,
+    _SETTINGS,
+)
+
+
+class _NotebookFigure(Figure):
+    """Jupyter draws an ordinary figure only once pyplot has chosen a backend, as we never do."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", dpi=100)
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace(type(self).__name__, "Figure")
 
 
 def panels(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.0)
 ) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not know of, so that no display is needed."""
-    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    figure = _NotebookFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
@@ -90,14 +109,16 @@ def check_figure_path(path: PathLike) -> str:
     return kind
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
+def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """The same figure always gives the same bytes.
 
     They are made in memory, so that the write to disk, and any failure of it, is our own.
     """
     out = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "worstcase"}):
-        figure.savefig(out, format=kind, dpi=150, metadata=_WITHOUT_DATE[kind])
+    with _own_settings():
+        for text in figure.findobj(Text):
+            text.set_usetex(False)
+        figure.savefig(out, format=kind, dpi=dpi, metadata=_WITHOUT_DATE[kind])
     return out.getvalue()
 
 

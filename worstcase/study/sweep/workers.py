@@ -14,9 +14,11 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from worstcase import __version__
+from worstcase.borrowed import BorrowedSetting
 from worstcase.errors import InputError
 from worstcase.interrupts import interrupts_held
 from worstcase.pool import Outcome, Task, run_locally, stream
+from worstcase.study.receipts import CHECKER
 
 CONNECT_SECONDS = 4
 PATIENCE_SECONDS = 30  # for a scheduler that is silent, or that has no worker
@@ -57,7 +59,7 @@ def _client(address: str) -> Iterator[Any]:
             '--scheduler needs Dask: install the extra, as in pip install ".[cluster]"'
         ) from None
     client = None
-    with _without_dask_tracebacks():
+    with _quiet_client(), _quiet_batches():
         try:
             try:
                 with interrupts_held():  # a half-made client cannot be closed
@@ -71,21 +73,16 @@ def _client(address: str) -> Iterator[Any]:
                     client.close(timeout=CONNECT_SECONDS)
 
 
-@contextmanager
-def _without_dask_tracebacks() -> Iterator[None]:
-    """Dask logs a lost connection at length; the sweep reports it in a line."""
-    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
+def _quietened(name: str) -> BorrowedSetting:
+    logger = logging.getLogger(name)
+    return BorrowedSetting(lambda: logger.level, logger.setLevel, logging.CRITICAL)
 
 
-def _version_guard(ours: str) -> Callable[..., tuple[str | None, Any]]:
+# Dask logs a lost connection at length; the sweep reports it in a line.
+_quiet_client, _quiet_batches = _quietened("distributed.client"), _quietened("distributed.batched")
+
+
+def _version_guard(ours: str, our_checker: str) -> Callable[..., tuple[str | None, Any]]:
     """A closure travels by value, so it runs on a worker that has any version, or none."""
 
     def guarded(call: bytes | None = None) -> tuple[str | None, Any]:
@@ -93,6 +90,11 @@ def _version_guard(ours: str) -> Callable[..., tuple[str | None, Any]]:
             from worstcase import __version__ as theirs
         except ImportError:
             return None, None
+        if theirs == ours:  # a worker's proofs get receipts in the name of our own checker
+            from worstcase.study import receipts
+
+            if getattr(receipts, "CHECKER", None) != our_checker:
+                theirs += " with a different checker"
         if call is None or theirs != ours:
             return theirs, None
         work, task = pickle.loads(call)
@@ -114,7 +116,7 @@ def _check_version(worker: str, theirs: str | None) -> None:
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._name = client, f"the Dask scheduler at {address}"
-        self._guarded = _version_guard(__version__)
+        self._guarded = _version_guard(__version__, CHECKER)
         self._threads = 0
         self._checked, self._staffed = -_CHECK_SECONDS + time.monotonic(), time.monotonic()
 
