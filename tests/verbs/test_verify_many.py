@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -138,3 +139,10 @@ def test_any_other_kind_of_argument_is_refused():
     for wrong in ({"side": ["lower"]}, {"progress": True}, {"processes": 1.5}):
         with pytest.raises(w.InputError):
             w.verify(solution, **wrong)
+
+
+def test_an_unproved_infimum_does_not_pass_on_the_strength_of_its_folder():
+    found = w.infimum(1, up_to=2, out="every-n", processes=1)
+    assert w.verify(found)
+    with pytest.raises(w.InputError, match="not what was proved"):
+        w.verify(replace(found, limit=replace(found.limit, lower=0.9)))

@@ -23,6 +23,7 @@ TRUSTED = (
     *("files/claims.py", "files/results.py", "compare/ceiling.py", "compare/stored.py"),
     *("compare/verdict.py", "optimise/solution.py"),
     *("verbs/solve.py", "verbs/compare.py", "verbs/audit.py", "verbs/audit_result.py"),
+    *("verbs/simplify/run.py", "verbs/simplify/result.py"),
     *("study/receipts.py", "study/infimum/*.py", "study/sweep/workers.py"),
     *("study/sweep/case.py", "study/sweep/folder.py", "study/sweep/job.py"),
 )

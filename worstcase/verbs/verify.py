@@ -100,6 +100,8 @@ def _path_of(given: Any) -> PathLike:
     kind, path = type(given).__name__, getattr(given, "folder", given)
     if path is None and given is not None:
         raise InputError(f"this {kind} kept no witnesses to verify; make it with out=")
+    if path is not given and not getattr(given, "certified", True):
+        raise InputError(f"this {kind} is not what was proved; to check its folder, name {path}")
     if not (isinstance(path, str | os.PathLike) and isinstance(os.fspath(path), str)):
         raise InputError(
             "verify takes paths, one Solution, Comparison or Audit, or a result saved with out=; "
