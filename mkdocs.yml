@@ -3,8 +3,14 @@ site_description: Proved worst-case ratios for i.i.d. prophet inequalities.
 strict: true
 use_directory_urls: false # so that the built pages can be opened from disk
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  custom_dir: manual/theme
+  font: false # its web fonts would need the network
+  palette: { primary: white }
+  features: [navigation.sections, toc.integrate, navigation.footer, content.code.copy]
+extra_css: [manual.css]
+extra:
+  polyfills: [search-from-disk/iframe-worker.js] # or the theme would download it
 exclude_docs: |
   *.py
   *.jinja
@@ -13,13 +19,14 @@ validation:
   omitted_files: warn
   unrecognized_links: warn
   anchors: warn
-hooks: [docs/make_reference.py]
+hooks: [manual/formulas.py, manual/reference.py]
 markdown_extensions:
-  - pymdownx.highlight: { noclasses: true }
+  - pymdownx.highlight: { pygments_lang_class: true }
   - pymdownx.superfences
   - toc: { permalink: true }
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -33,7 +40,7 @@ plugins:
             inherited_members: true
             filters: ["!^_", "!^(title|lines)$"]
 nav:
-  - index.md
+  - Start here: index.md
   - glossary.md
   - Using it:
       - commands.md
