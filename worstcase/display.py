@@ -72,21 +72,9 @@ def range_text(ends: Sequence[float]) -> str:
     return f"[{number_text(ends[0])}, {number_text(ends[1])}]"
 
 
-def problem_text(
-    k: int,
-    l: int,
-    n: object,
-    weights: Sequence[float] | None,
-    ends: Sequence[float] | None = None,
-    m: int | str | None = None,
-    horizon: Sequence[float] | None = None,
-) -> str:
-    parts = [f"k={k}, l={l}, n={n}"]
-    parts += [f"m={m}"] if m else []
-    parts += [horizon_text(horizon)] if horizon else []
-    parts += [f"weights {weights_text(weights)}"] if weights else []
-    parts += [f"values in {range_text(ends)}"] if ends else []
-    return ", ".join(parts)
+def problem_text(k: int, l: int, n: object, weights: Sequence[float] | None, *more: str) -> str:
+    weighted = [f"weights {weights_text(weights)}"] if weights else []
+    return ", ".join([f"k={k}, l={l}, n={n}", *weighted, *more])
 
 
 def horizon_text(probabilities: Sequence[float]) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from worstcase.certify.parts import parts_of
 from worstcase.certify.source import Readable, Record, reading
 from worstcase.certify.witnesses import (
     AdversaryWitness,
@@ -20,15 +21,12 @@ from worstcase.certify.witnesses import (
     Sizes,
     require,
 )
-from worstcase.errors import InputError
 
 # A claim goes into the first format that can state it. An older checker then refuses what it would
 # otherwise have taken for another claim.
-FORMAT = "worstcase/1"
-RANGE_FORMAT = "worstcase/2"
-ITEMS_FORMAT = "worstcase/3"
-AUDIT_FORMAT = "worstcase-audit/1"
-FORMATS = (FORMAT, RANGE_FORMAT, ITEMS_FORMAT, AUDIT_FORMAT)
+FORMATS = ("worstcase/1", "worstcase/2", "worstcase/3", "worstcase/4")
+AUDIT_FORMATS = (*["worstcase-audit/1"] * 3, "worstcase-audit/2")  # for the same problems, in turn
+FORMAT = FORMATS[0]
 SIDES = ("lower", "upper")
 
 
@@ -37,10 +35,8 @@ def witness_name(sizes: Sizes, side: str) -> str:
     return "policy" if (side == "lower") != sizes.regret else "adversary"
 
 
-def _format_for(sizes: Sizes) -> str:
-    if (sizes.m, sizes.horizon) != (None, None):
-        return ITEMS_FORMAT
-    return FORMAT if sizes.range is None and not sizes.regret else RANGE_FORMAT
+def _version_for(sizes: Sizes) -> int:
+    return max((part.version for part in parts_of(sizes)), default=1)
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,7 @@ class Claim:
         if self.layer is None:
             self._validate_sides()
         else:
-            vars(self)["layer"] = float(self.layer)  # as its file will hold it
+            object.__setattr__(self, "layer", float(self.layer))  # as its file will hold it
             alone = self.policy and not (self.adversary or self.quantile)
             require(alone, "an audit holds a policy and a layer, and no other witness")
             require(0 <= self.layer < math.inf, "the layer must be non-negative and finite")
@@ -92,7 +88,7 @@ class Claim:
 
     @property
     def format(self) -> str:
-        return AUDIT_FORMAT if self.is_audit else _format_for(self.sizes)
+        return (AUDIT_FORMATS if self.is_audit else FORMATS)[_version_for(self.sizes) - 1]
 
     def only(self, side: str | None) -> "Claim":
         """The claim on that side alone; None keeps all."""
@@ -121,9 +117,10 @@ def _parse(text: bytes | bytearray, side: str | None) -> Claim:
         require(b"NaN" not in text and b"Infinity" not in text, "it holds NaN or Infinity")
         raise
     version = top.take("format", str)
-    known = ", ".join(map(repr, FORMATS))
-    require(version in FORMATS, f"its format is {version[:40]!r}, and this release reads {known}")
-    sizes, is_audit = _problem(top, version), version == AUDIT_FORMAT
+    known = dict.fromkeys(FORMATS + AUDIT_FORMATS)
+    reads = f"this release reads {', '.join(map(repr, known))}"
+    require(version in known, f"its format is {version[:40]!r}, and {reads}")
+    sizes, is_audit = _problem(top, version), version in AUDIT_FORMATS
     if side is not None:
         top.drop("solver", *_not_of(side, sizes, is_audit))
         require(side in top, f"it has no field {side}")
@@ -139,7 +136,7 @@ def _parse(text: bytes | bytearray, side: str | None) -> Claim:
         top.take("layer", float) if is_audit else None,
         tuple(top.unused()),
     )
-    if version not in (FORMAT, RANGE_FORMAT):  # those two were released without this rule
+    if version not in FORMATS[:2]:  # those two were released without this rule
         _refuse_unknown("it", claim.ignored)
     return claim
 
@@ -161,18 +158,20 @@ def warn_of_ignored(name: object, keys: Sequence[str]) -> None:
 
 def _problem(top: Record, version: str) -> Sizes:
     sizes: Sizes = top.take("problem", Sizes)
-    record, needed = top.part("problem"), _format_for(sizes)
+    record, needed = top.part("problem"), _version_for(sizes)
     assert record is not None
     stated = "range" in record and "regret" in record
     record.drop(*Sizes.__struct_fields__)
     if version != FORMAT:
         _refuse_unknown("its problem", [key.removeprefix("problem.") for key in record.unused()])
-    if version != AUDIT_FORMAT and FORMATS.index(version) < FORMATS.index(needed):
-        what = "m or a horizon" if needed == ITEMS_FORMAT else "a range or regret"
-        raise InputError(f"a problem with {what} needs the format {needed!r}")
-    if version in (RANGE_FORMAT, ITEMS_FORMAT) and not (stated and version == needed):
-        also = ", and m or horizon" if version == ITEMS_FORMAT else ""
-        raise InputError(f"a problem of format {version!r} states its range and regret{also}")
+    formats = AUDIT_FORMATS if version in AUDIT_FORMATS else FORMATS
+    for part in reversed(parts_of(sizes)):
+        lacking = f"a problem with {part.name} needs the format {formats[needed - 1]!r}"
+        require(version in formats[part.version - 1 :], lacking)
+    if version in FORMATS[1:3]:
+        also = ", and m or horizon" if version == FORMATS[2] else ""
+        complaint = f"a problem of format {version!r} states its range and regret{also}"
+        require(stated and version == FORMATS[needed - 1], complaint)
     sizes.validate()
     return sizes
 

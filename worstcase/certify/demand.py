@@ -7,14 +7,13 @@ Poisson. Only its first ℓ probabilities are needed.
 import math
 from collections.abc import Callable
 from itertools import accumulate
-from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, arb_poly, fmpz
 from numpy.typing import NDArray
 
-from worstcase.certify.horizon import HorizonDemand, chances_of_arriving
+from worstcase.certify.parts import parts_of
 from worstcase.certify.precision import PRECISION
 from worstcase.certify.witnesses import Floats, Sizes
 
@@ -58,17 +57,16 @@ class Demand:
     """
 
     def __init__(self, sizes: Sizes) -> None:
-        l, horizon, shares = sizes.l, sizes.horizon, sizes.weights or (1.0,) * sizes.l
+        l, shares = sizes.l, sizes.weights or (1.0,) * sizes.l
         weights = [arb(p) / shares[0] for p in shares]
         unmet = list(accumulate(reversed(weights)))[::-1]  # entry t is w_{t+1} + … + w_ℓ
         self.most = self.full = unmet[0]
-        self.items, self._horizon = arb(sizes.prophet_items), None
-        if horizon:
-            arrives = chances_of_arriving(horizon)
-            self.items, self.full = sum(arrives), sum(map(mul, weights, arrives))
-            self._horizon = HorizonDemand(horizon, unmet)
+        self.items, self._other = arb(sizes.prophet_items), None
+        for part in parts_of(sizes):
+            if prophet := part.prophet(sizes, weights, unmet):
+                self._other, self.items, self.full = prophet
         m = self._m = None if sizes.n == "inf" else int(sizes.prophet_items)
-        self._others = fmpz((m or 1) - 1)  # Arb's quickest kind of exponent
+        self._exponent = fmpz((m or 1) - 1)  # Arb's quickest kind of exponent
         self._slope_at_one = self.items * weights[-1] if m == l else arb(0)
         self._tiny = 2.0**-64 / sizes.prophet_items
 
@@ -81,8 +79,8 @@ class Demand:
 
     def at(self, u: float) -> tuple[arb, arb]:
         """Balls that hold G(u) and G'(u)."""
-        if self._horizon:
-            return self._horizon.at(u)
+        if self._other:
+            return self._other(u)
         point = arb(u)
         if u < self._tiny:
             # Here the sums would cancel. Both G / (mu) and G' / m lie between 1 − mu and 1.
@@ -95,20 +93,20 @@ class Demand:
         if u == 1:
             return self.most, self._slope_at_one
         miss = _ONE - point
-        odds, none = point / miss, miss**self._others
+        odds, none = point / miss, miss**self._exponent
         if u < _EXACT_MISS:
-            none = (self._others * (-point).log1p()).exp()
+            none = (self._exponent * (-point).log1p()).exp()
         return self.most - none * miss * self._unmet(odds), none * self._slope(odds)
 
     def at_each(self, quantiles: Floats) -> DemandAt:
-        """The same for many quantiles. Where no special case arises, that is a third quicker."""
-        plain = (quantiles >= 2.0**-64) & (quantiles < 1) & bool(self._m and not self._horizon)
+        """`at` for many quantiles. Where no special case arises, this is a third quicker."""
+        plain = (quantiles >= 2.0**-64) & (quantiles < 1) & bool(self._m and not self._other)
         wanted, rise = np.empty((2, len(quantiles)), dtype=object)
         wanted[~plain], rise[~plain] = np.frompyfunc(self.at, 1, 2)(quantiles[~plain])
         for part in batches(np.flatnonzero(plain)):
             points = each(arb, quantiles[part])
             misses = _ONE - points
-            odds, none = points / misses, misses**self._others
+            odds, none = points / misses, misses**self._exponent
             wanted[part] = self.most - none * misses * each(self._unmet, odds)
             rise[part] = none * each(self._slope, odds)
         return DemandAt(quantiles, wanted, rise)

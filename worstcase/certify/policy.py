@@ -120,7 +120,7 @@ class _Tangent:
         return False
 
     def fit_under_constant(self, base: arb) -> bool:
-        """The same past the last kink, where G is at most its largest value."""
+        """Retreat until under `base`, which is C past its last kink. There G may be full."""
         self._place(self._demand.full, arb(0))
         for retreat in range(_RETREATS):
             if base >= self.base:

@@ -83,7 +83,7 @@ def _euler(h: _PartialMean, width: arb, made: Curve, share: arb, over: bool) -> 
 
 
 def _quadratics(h: _PartialMean, widths: list[arb], made: Curve, share: arb, over: bool) -> Curve:
-    """The same in the limit. On each step, the slopes meet the inequality at the control points."""
+    """The limit's super- or subsolution. Slopes meet the inequality at each control point."""
     outward, furthest = (arb.upper, max) if over else (arb.lower, min)
 
     def step(start: arb, half: arb, push: Curve, bound: Callable[[arb], arb]) -> tuple[Curve, arb]:

@@ -56,7 +56,10 @@ def _item_by_item(chance: ByPicks, take: ByPicks, items: int) -> tuple[ByPicks, 
 
 
 def _in_one_leap(chance: ByPicks, take: ByPicks, items: int) -> tuple[ByPicks, ByPicks]:
-    """The same. An item turns c into T·c, and [[T, c], [0, 1]]^r = [[T^r, Σ T^i·c], [0, 1]]."""
+    """What `_item_by_item` gives, by one matrix power.
+
+    An item turns c into T·c, and [[T, c], [0, 1]]^r = [[T^r, Σ T^i·c], [0, 1]].
+    """
     k = len(chance)
     step = arb_mat(k + 1, k + 1)
     step[k, k] = _ONE

@@ -4,7 +4,6 @@ Conditions state what must hold, so that NaN fails them.
 """
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,14 +13,13 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from worstcase.certify.parts import conditions_on, parts_of
 from worstcase.display import problem_text
 from worstcase.errors import InputError
 
 MAX_PICKS = 100
 MAX_STATES = 20_000_000
 MAX_SLOT_ARRIVALS = 500
-MAX_HORIZON = 10_000
-_MULTIPLE_OF_N = re.compile(r"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?n")
 
 Floats = NDArray[np.float64]
 
@@ -62,30 +60,8 @@ class Sizes(msgspec.Struct, frozen=True):
             falling = all(a >= b for a, b in pairwise(weights))
             require(falling and weights[-1] > 0, "weights must be positive and must not rise")
             require(abs(sum(weights) - 1) <= 1e-9, "weights must sum to 1")
-        if self.range is not None:
-            require(0 <= self.range[0] < self.range[1] < math.inf, "the range needs 0 ≤ LOW < HIGH")
-        require(self.range or not self.regret, "a regret needs a range")
-        if self.m is not None:
-            self._validate_m(self.m)
-        if self.horizon is not None:
-            self._validate_horizon(self.horizon)
-
-    def _validate_m(self, m: int | str) -> None:
-        if self.n == "inf":
-            multiple = isinstance(m, str) and _MULTIPLE_OF_N.fullmatch(m)
-            require(multiple, 'in the limit, m must be a multiple of n, such as "0.5n"')
-            require(1e-19 <= self.prophet_items <= 1e19, "m / n must lie between 1e-19 and 1e19")
-        else:
-            whole = isinstance(m, int) and self.l <= m < 10**19
-            require(whole, "at finite n, m must be a whole number from l to 1e19")
-
-    def _validate_horizon(self, horizon: tuple[float, ...]) -> None:
-        alone = self.n != "inf" and self.m is None and self.range is None
-        require(alone, "a horizon needs a finite n, no m and no range")
-        require(len(horizon) == self.n, "the horizon must hold P(N = 1), …, P(N = n)")
-        require(len(horizon) <= MAX_HORIZON, f"with a horizon, n is limited to {MAX_HORIZON:,}")
-        require(all(0 <= p <= 2 for p in horizon), "the horizon must hold probabilities")
-        require(abs(math.fsum(horizon) - 1) <= 1e-9, "the horizon must sum to 1")
+        for complaint, condition in conditions_on(self):
+            require(condition, complaint)
 
     @property
     def prophet_items(self) -> int | float:
@@ -97,7 +73,7 @@ class Sizes(msgspec.Struct, frozen=True):
     @property
     def is_ordinary(self) -> bool:
         """Whether this is the paper's problem, weighted or not."""
-        return (self.range, self.m, self.horizon) == (None, None, None)
+        return not parts_of(self)
 
     @property
     def extends_the_paper(self) -> bool:
@@ -112,11 +88,12 @@ class Sizes(msgspec.Struct, frozen=True):
 
     def as_json(self) -> dict[str, object]:
         names = ["k", "l", "n", "weights", *(() if self.is_ordinary else ("range", "regret"))]
-        names += [name for name in ("m", "horizon") if getattr(self, name) is not None]
+        names += [key for part in parts_of(self) for key in part.keys]
         return {name: getattr(self, name) for name in names}
 
     def text(self) -> str:
-        return problem_text(self.k, self.l, self.n, self.weights, self.range, self.m, self.horizon)
+        phrases = (part.text(self) for part in reversed(parts_of(self)))
+        return problem_text(self.k, self.l, self.n, self.weights, *phrases)
 
     def __str__(self) -> str:
         return f"{'regret' if self.regret else 'CR'}({self.text()})"

@@ -1,29 +1,21 @@
 """The flags that state a problem. Sizes stay text here, so that 1e4 and inf reach the model."""
 
 from collections.abc import Callable, Collection
-from typing import Any
 
 from worstcase.cli.console import running
 from worstcase.cli.flags import Command, Given, flag, with_flags
 from worstcase.errors import InputError
-from worstcase.model import kinds
+from worstcase.model.parts import PARTS, Part
+from worstcase.model.parts.base import Flag
 
-# The type, spellings, placeholder and help of each.
-_FLAGS: dict[str, tuple[Any, ...]] = {
-    "k": (str, "-k", "K", "The gambler's picks."),
-    "l": (str, "-l", "L", "The prophet's picks: k, or the number of weights, by default."),
-    "n": (str, "-n", "N", "The number of items, such as 100 or 1e4; inf for the limit."),
-    "weights": (str, "--weights", "P1,P2,...", "The prophet's weights by rank: falling, sum 1."),
-    "range": (str, "--range", "LOW,HIGH", "Allow only values in this range."),
-    "regret": (bool, "--regret", None, "Bound prophet minus gambler, on [0, 1] or on --range."),
-    "m": (str, "-m --prophet-items", "M", "The prophet's own number of items, such as 50 or 0.5n."),
-    "horizon": (str, "--horizon", "LAW", 'A random number of items: a file, or "poisson(20)".'),
+_SIZES = {
+    "k": Flag(str, "-k", "K", "The gambler's picks."),
+    "l": Flag(str, "-l", "L", "The prophet's picks: k, or the number of weights, by default."),
+    "n": Flag(str, "-n", "N", "The number of items, such as 100 or 1e4; inf for the limit."),
+    "weights": Flag(
+        str, "--weights", "P1,P2,...", "The prophet's weights by rank: falling, sum 1."
+    ),
 }
-_HORIZON_FILE = {
-    "--horizon-column": "The column of that file that holds the number of items.",
-    "--horizon-frequencies": "The column that holds how often each number occurs.",
-}
-_READ_AS = {"horizon_column": "column", "horizon_frequencies": "count_column"}
 FINITE_N = "The number of items, such as 100 or 1e4."
 
 
@@ -34,24 +26,34 @@ def with_problem_flags(
 
     A flag that never applies to the command is left out of its help, and refused with the reason.
     """
-    flags = []
-    for name, (kind, spellings, metavar, usual_help) in _FLAGS.items():
-        help, hidden = helps.get(name, usual_help), not kinds.applies(command, name)
-        if name not in without:
-            flags.append(flag(kind, spellings, metavar, help, name in required, hidden))
-    if kinds.applies(command, "horizon"):
-        flags += [flag(str, name, "NAME|NUMBER", help) for name, help in _HORIZON_FILE.items()]
+    refused = [part.keyword for part in PARTS if command not in part.commands]
+    declared = _SIZES | {part.keyword: part.flag for part in PARTS}
+    flags = [
+        flag(kind, spellings, metavar, helps.get(name, help), name in required, name in refused)
+        for name, (kind, spellings, metavar, help) in declared.items()
+        if name not in without
+    ]
+    taken = (part for part in PARTS if part.keyword not in refused)
+    flags += [flag(*reading) for part in taken for reading in part.reading_flags.values()]
 
-    def prepare(parts: Given) -> Given:
+    def prepare(given: Given) -> Given:
         with running():
-            kinds.refuse(command, parts)
-            columns = {key: parts.pop(name) for name, key in _READ_AS.items() if name in parts}
-            if columns:
-                if "horizon" not in parts:
-                    raise InputError("a column of the horizon needs a file in --horizon")
-                from worstcase.data.horizon import read_horizon
-
-                parts["horizon"] = read_horizon(parts["horizon"], **columns)
-        return parts
+            for part in PARTS:
+                if part.keyword in given and part.keyword in refused:
+                    if part.departs(given[part.keyword]):
+                        raise part.refusal(command)
+                else:
+                    _read_as_flags_say(part, given)
+        return given
 
     return with_flags("problem", flags, prepare)
+
+
+def _read_as_flags_say(part: type[Part], given: Given) -> None:
+    """Take the part's reading flags out of `given`, and apply them to its value."""
+    names = {option: flag(*reading).name for option, reading in part.reading_flags.items()}
+    if options := {option: given.pop(name) for option, name in names.items() if name in given}:
+        if part.keyword not in given:
+            used = part.reading_flags[next(iter(options))].spellings
+            raise InputError(f"{used} needs a file in {part.flag.spellings}")
+        given[part.keyword] = part.read(given[part.keyword], **options)

@@ -10,6 +10,7 @@ from worstcase.cli.flags import Given, flag, with_options
 from worstcase.cli.options import CERTIFY, DIST, GAP, PROCESSES, Json
 from worstcase.cli.problem import with_problem_flags
 from worstcase.cli.reading import with_reading_flags
+from worstcase.model.parts import PARTS, states_n
 
 _FOLDER = Argument(metavar="DIR", help="The folder of a sweep.")
 _SOURCE = Argument(metavar="SOURCE", help="A sweep's folder, a result file, a policy, or data.")
@@ -27,7 +28,7 @@ _CHECK = "Check files that are new to this machine, as is the default. Unchecked
     k="A list, such as 1..5 or 2,4,8. Without it, the cases in DIR.",
     l="A list; l = k by default.",
     n="A list, such as 10,100,inf or 10..200:10.",
-    m="A list of the prophet's own numbers of items, such as 10,20 or 0.5n,n,2n.",
+    **{part.keyword: part.list_help for part in PARTS if part.list_help},
 )
 @with_options(
     flag(str, "--out", "DIR", "The folder of results; a rerun resumes there.", required=True),
@@ -40,7 +41,7 @@ _CHECK = "Check files that are new to this machine, as is the default. Unchecked
 def sweep(problem: Given, options: Given, json: Json = False) -> None:
     """Solve many cases, resumably, and write DIR/summary.csv."""
     with running() as progress:
-        if "k" in problem and not problem.keys() & {"n", "horizon"}:
+        if "k" in problem and not states_n(problem):
             raise worstcase.InputError("-n is missing: give numbers of items, or inf for the limit")
         result = worstcase.sweep(**problem, **options, progress=progress)
     show(result, json, result.complete)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from worstcase.errors import InputError
 
@@ -31,15 +32,15 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {target}: the folder {target.parent} is read-only")
 
 
-def check_output(path: PathLike | None, **inputs: object) -> None:
+def check_output(path: PathLike | None, **inputs: Any) -> None:
     """Refuse a file that cannot be written, or that is one of the named `inputs`."""
     if path is None:
         return
     check_writable(path)
     for name, given in inputs.items():
-        other = getattr(given, "file", given)  # a horizon that was read knows its file
-        if isinstance(other, str | os.PathLike) and Path(other).resolve() == Path(path).resolve():
-            raise InputError(f"{path} is the {name} file itself; write to another file")
+        for kind, file in (given.files if name == "problem" else {name: given}).items():
+            if isinstance(file, str | os.PathLike) and Path(file).resolve() == Path(path).resolve():
+                raise InputError(f"{path} is the {kind} file itself; write to another file")
 
 
 def make_folder_for(path: Path) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from worstcase.certify.claim import Claim
-from worstcase.certify.witnesses import AdversaryWitness, PolicyWitness, Sizes
+from worstcase.certify.witnesses import AdversaryWitness, PolicyWitness, Sizes, require
 
 if TYPE_CHECKING:
     from worstcase.compare.verdict import Comparison
@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 
 def sizes_of(problem: "Problem") -> Sizes:
-    return msgspec.convert(problem.as_json(), Sizes)
+    """The checker refuses a part that it does not know, or it would prove another problem."""
+    stated = problem.as_json()
+    unknown = ", ".join(stated.keys() - Sizes.__struct_fields__)
+    require(not unknown, f"the checker does not know this part of the problem: {unknown}")
+    return msgspec.convert(stated, Sizes)
 
 
 def claim_of(result: "Solution | Comparison", notes: dict[str, object] | None = None) -> Claim:

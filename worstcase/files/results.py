@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from worstcase import __version__
 from worstcase.certify.claim import Claim, read_claim, warn_of_ignored
+from worstcase.certify.parts import parts_of
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, replacing
 from worstcase.files.claims import claim_of
@@ -52,9 +53,8 @@ def _digest(claim: Claim) -> str:
     """Ties the solver's notes to the numbers, so that an edited file stops counting as proved."""
     sizes, law, policy = claim.sizes, claim.adversary, claim.policy
     notes = {name: note for name, note in claim.notes.items() if name != "sha256"}
-    variant: list[object] = [*sizes.range, sizes.regret] if sizes.range else []
-    stated = {"m": sizes.m, "horizon": sizes.horizon, "layer": claim.layer}
-    variant += [[name, part] for name, part in stated.items() if part is not None]
+    variant = [entry for part in parts_of(sizes) for entry in part.digested(sizes)]
+    variant += [["layer", claim.layer]] if claim.is_audit else []
     scalars = [claim.lower, claim.upper, law.tail if law else None, *(sizes.weights or ())]
     return _sha256(
         [sizes.k, sizes.l, sizes.n, law.steps if law else None, notes, *variant],

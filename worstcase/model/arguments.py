@@ -1,21 +1,19 @@
-"""The parts of a problem as users write them, checked and turned into numbers."""
+"""Sizes and weights as users write them, checked and turned into numbers."""
 
 import math
-import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
-from worstcase.display import number_text, range_text
-from worstcase.errors import ImpossibleSizes, InputError
+from worstcase.errors import InputError
 
 WEIGHT_SUM_TOLERANCE = 1e-9
-RANGE_LIMITS = 1e-100, 1e100  # of an end other than 0, so that no product leaves binary64
-MAX_PROPHET_ITEMS = 10**9
-MULTIPLE_LIMITS = 1e-3, 1e3  # of m / n, in the limit
+MAX_CASES = 200_000  # in a sweep
 
 Size = int | float | str
+Sizes = Size | Iterable[Size]
 Weights = Iterable[float] | str | None
 Range = Iterable[float] | str | None
 
@@ -66,60 +64,25 @@ def checked_weights(weights: Iterable[float] | str) -> tuple[float, ...]:
     return numbers
 
 
-def checked_range(ends: Iterable[float] | str) -> tuple[float, float]:
-    """0 ≤ LOW < HIGH, from a pair of numbers or from "100,200"."""
-    try:
-        low, high = map(float, ends.split(",") if isinstance(ends, str) else ends)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"the range must be two numbers LOW,HIGH, such as 100,200, not {ends!r}"
-        ) from None
-    if not (math.isfinite(low) and math.isfinite(high)):
-        raise InputError("both ends of the range must be finite; leave it out to allow any value")
-    if low < 0:
-        raise InputError(f"values are never negative, so the range cannot start at LOW = {low:g}")
-    if not low < high:
-        raise InputError(f"the range needs LOW below HIGH, but it is {range_text((low, high))}")
-    least, most = RANGE_LIMITS
-    if not (least <= (low or high) and high <= most):
-        raise InputError(
-            f"the ends of the range are limited to 0 and {least:g} to {most:g}; change the unit"
-        )
-    return low + 0.0, high
+def size_list(name: str, sizes: Sizes, one: Callable[[Any], Size] | None = None) -> list[Any]:
+    """From 3, [1, 2], "1..5", "10..100:10" or "10,100"; without repeats. `one` reads an entry."""
+    found: dict[Size, None] = {}
+    for entry in [sizes] if isinstance(sizes, str) or not isinstance(sizes, Iterable) else sizes:
+        for text in str(entry).split(","):
+            first, dots, rest = text.partition("..")
+            if dots:
+                last, _, step = rest.partition(":")
+                ends = whole_number(name, first), whole_number(name, last) + 1
+                span = range(*ends, whole_number(f"the step of {name}", step or 1))
+                if not span:
+                    raise InputError(f"the range {text} of {name} is empty")
+                found |= dict.fromkeys(span[: MAX_CASES + 1])
+            else:
+                found[one(text) if one else whole_number(name, text)] = None
+            check_case_count(len(found))
+    return list(found)
 
 
-def multiple_of_n(m: Size) -> float | None:
-    """m / n from "0.5n", "2n/3", "2/3n" or "n"; None if m is no multiple of n."""
-    text = str(m).replace(" ", "")
-    if not (match := re.fullmatch(r"([^n/*]*)(?:/([^n/*]+))?\*?n(?:/([^n/*]+))?", text)):
-        return None
-    try:
-        top, bottom, after = (float(part or 1) for part in match.groups())
-        multiple = top / bottom / after
-    except (ValueError, ZeroDivisionError):
-        raise InputError(
-            f"m must be a whole number or a multiple such as 0.5n, not {m!r}"
-        ) from None
-    if not 0 < multiple < math.inf:
-        raise InputError(f"m must be a positive multiple of n, not {m}")
-    return multiple
-
-
-def checked_prophet_items(m: Size, n: float) -> int | str | None:
-    """A whole number at a finite n, the text "0.5n" in the limit, and None if m is n."""
-    multiple = multiple_of_n(m)
-    if n == math.inf:
-        if multiple is None:
-            raise ImpossibleSizes(f"at n = inf, m must be a multiple of n, such as 0.5n, not {m}")
-        least, most = MULTIPLE_LIMITS
-        if not least <= multiple <= most:
-            raise InputError(f"at n = inf, m is limited to {least:g}n to {most:g}n, not {m}")
-        return None if multiple == 1 else f"{number_text(multiple)}n"
-    exact = whole_number("m", m) if multiple is None else multiple * n
-    if exact > MAX_PROPHET_ITEMS:
-        raise InputError(f"m = {exact:,.0f} is past the limit of {MAX_PROPHET_ITEMS:,}")
-    if not math.isclose(exact, round(exact), rel_tol=1e-14):  # 1/3 is not exact in binary64
-        raise ImpossibleSizes(
-            f"m = {m} is {exact:.10g} at n = {n}, which is no whole number; give m itself"
-        )
-    return None if round(exact) == n else round(exact)
+def check_case_count(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"a sweep is limited to {MAX_CASES:,} cases")

@@ -50,8 +50,7 @@ class LawAt(NamedTuple):
 
 @lru_cache(maxsize=64)
 def quantile_law(problem: Problem) -> Law:
-    items, l = problem.prophet_items, problem.l
-    n = items if isinstance(problem.m, int) else float(problem.n)
+    items, n, l = problem.prophet_items, problem.terms.prophet_most, problem.l
     t = np.arange(l + _SERIES_TERMS, dtype=float)
     weight = np.zeros(len(t) + 1)  # entry t is w_{t+1}
     weight[:l] = problem.rank_weights
@@ -66,7 +65,7 @@ def quantile_law(problem: Problem) -> Law:
     table[:, _DENSITY] = density
     table[1:, _MOMENT_BELOW] = np.cumsum(density)[:-1]
     table[:-1, _MOMENT_ABOVE] = np.cumsum(density[::-1])[::-1][1:]
-    if problem.horizon is None:
+    if not problem.terms.arrivals:
         atom = problem.rank_weights[-1] if n == l else 0.0
         return Law(table, n, top, float(np.prod(up[:top] / items)), items, atom, None)
     mixture = mixture_of(problem)

@@ -43,8 +43,9 @@ class Horizon:
     _uncut: "Horizon | None" = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        chances = vars(self)["probabilities"] = tuple(map(float, self.probabilities))
-        vars(self)["largest"] = self.largest or len(chances)
+        chances = tuple(map(float, self.probabilities))
+        object.__setattr__(self, "probabilities", chances)
+        object.__setattr__(self, "largest", self.largest or len(chances))
         if not (all(p >= 0 for p in chances) and abs(sum(chances) - 1) <= _SUM_TOLERANCE):
             raise InputError("a horizon's probabilities must be non-negative, and sum to 1")
 

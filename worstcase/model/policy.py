@@ -85,9 +85,8 @@ def forward_pass(accept: Floats) -> Floats:
 
 def if_items_come(problem: Problem, visits: Floats) -> Floats:
     """With a random horizon, a state is visited only if its item comes."""
-    if problem.horizon is None:
-        return visits
-    return visits * np.array(problem.horizon.at_least)[: len(visits), None]
+    arrivals = problem.terms.arrivals
+    return visits * np.array(arrivals)[: len(visits), None] if arrivals else visits
 
 
 def visits_of(problem: Problem, policy: Policy) -> Floats:

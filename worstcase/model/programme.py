@@ -60,9 +60,9 @@ def backward_pass(
 
 def chances_to_go_on(problem: Problem) -> Floats:
     """For each item, the chance that another follows if it comes. Empty unless N is random."""
-    if problem.horizon is None:
+    if not problem.terms.arrivals:
         return np.zeros(0)
-    comes = np.array(problem.horizon.at_least)
+    comes = np.array(problem.terms.arrivals)
     return np.divide(np.append(comes[1:], 0.0), comes, out=np.zeros(len(comes)), where=comes > 0)
 
 

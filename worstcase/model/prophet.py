@@ -69,5 +69,5 @@ def prophet_value(problem: Problem, distribution: Layers | HasDistribution) -> f
     layers = rises(values) * _demands(quantile_law(problem), distribution.exceed)[:-1]
     tail = distribution.tail * problem.prophet_items
     # Every item reaches the lowest value, but with a random horizon there may be fewer than ℓ.
-    filled = demand(problem, 1.0) / problem.prophet_picks if problem.horizon else 1.0
+    filled = demand(problem, 1.0) / problem.prophet_picks if problem.terms.arrivals else 1.0
     return float(filled * values[0] + (tail + layers.sum()) / problem.prophet_picks)

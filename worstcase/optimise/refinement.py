@@ -27,8 +27,6 @@ _VIOLATION = 1e-11  # a tenth of the tolerance of HiGHS; rows violated by less a
 
 
 def check_lp_size(problem: Problem) -> None:
-    if problem.horizon:
-        raise InputError("--method lp takes no --horizon; newton is the other independent method")
     if problem.is_limit or problem.k * problem.n > MAX_LP_STATES:
         raise InputError(
             f"the LP is limited to k·n ≤ {MAX_LP_STATES:,}, and {problem} is past that; "

@@ -22,7 +22,7 @@ def rounding_allowance(problem: Problem) -> float:
 
     A random horizon is the exception: its probabilities are products of up to n rounded factors.
     """
-    factors = problem.items if problem.horizon else 0
+    factors = len(problem.terms.arrivals)
     return (32 + 4 * (problem.k + problem.l + factors)) * sys.float_info.epsilon
 
 
@@ -93,7 +93,7 @@ class Solution(BracketSummary):
         return self.problem, self.lower, self.upper, self.adversary, self.policy
 
     def as_proved(self) -> "Solution":
-        """The same, marked as proved. Only for one that the checker has just passed."""
+        """A copy that is marked as proved. Call it only on one that the checker has just passed."""
         return replace(self, certified=True, edited=False, _passed=self._claim())
 
     @property

@@ -8,7 +8,7 @@ from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_output
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem
+from worstcase.model.problem import Problem, stated
 from worstcase.progress import Progress, silent
 from worstcase.verbs.audit_result import Audit, unproved_audit
 from worstcase.verbs.export import check_export, export
@@ -69,7 +69,8 @@ def audit(
         rare: for that file, as in `export`.
         scale: for that file, as in `export`.
         progress: called with the stage, the work done and its total.
-        **reading: for a policy file, `sheet`, `decimal` and the like, as in `ReadOptions`.
+        **reading: for a policy file, `sheet`, `decimal` and the like, as in `ReadOptions`; and
+            any further part of the problem, as in `Problem`.
 
     Returns:
         The bracket on the policy's worst case, the distribution that causes it, and the best
@@ -84,17 +85,16 @@ def audit(
         >>> round(audited.lower, 10), round(1 - 0.9**10, 10), audited.proved
         (0.6513215599, 0.6513215599, True)
     """
+    asked = stated(locals(), reading)
     if isinstance(policy, Problem):  # the order that `guarantee` takes
-        policy, k = k, policy
-    check_output(out, policy=policy, adversary=adversary, horizon=horizon)
-    check_output(adversary, policy=policy, horizon=horizon)
-    if not ((result := result_in(policy)) or isinstance(k, Problem)):
-        picks, items = shape_of(policy)
-        k, n = picks if k is None else k, items if n is None else n
-        if k is None:
+        policy, asked["k"] = k, policy
+    if not ((result := result_in(policy)) or isinstance(asked.get("k"), Problem)):
+        asked = stated(dict(zip("kn", shape_of(policy), strict=True))) | asked
+        if "k" not in asked:
             raise InputError("k is missing: give the gambler's picks with -k")
-    parts = {"weights": weights, "range": range, "regret": regret, "m": m, "horizon": horizon}
-    problem = problem_from(result.problem if result else None, k, l=l, n=n, **parts)
+    problem = problem_from(result.problem if result else None, **asked)
+    check_output(out, policy=policy, adversary=adversary, problem=problem)
+    check_output(adversary, policy=policy, problem=problem)
     if adversary is not None:
         if problem.is_limit:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from worstcase.certify.checker import check
 from worstcase.compare.ceiling import ceiling_of
@@ -17,10 +18,11 @@ from worstcase.files.atomic import PathLike, check_writable
 from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem, problem_of
+from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution, checked_gap, unless_interrupted
 from worstcase.progress import Progress, silent
-from worstcase.verbs.solve import search, warn_if_short, with_proof
+from worstcase.verbs.solve import warn_if_short, with_proof
 from worstcase.verbs.verify import in_a_worker, is_worth_sharing
 
 _CLOSER_GAP, _CLOSER_LIMIT_GAP = 1e-12, 1e-9
@@ -41,6 +43,7 @@ def compare(
     certify: bool | None = None,
     out: PathLike | None = None,
     progress: Progress = silent,
+    **parts: Any,
 ) -> Comparison:
     """Find out whether the paper's quantile bound is tight: set it beside a bracket on CR(k, l, n).
 
@@ -56,6 +59,7 @@ def compare(
         certify: prove the bracket, and a `not tight`; by default, up to 20,000 states.
         out: where to save the result, with all that `verify` needs to prove the verdict.
         progress: called with (stage, done, total).
+        **parts: refused, as `range` is.
 
     Returns:
         The bracket, the bounds and the verdict.
@@ -69,7 +73,7 @@ def compare(
         >>> comparison.verdict, comparison.verdict_proved, round(comparison.margin, 3)
         ('not tight', True, 0.009)
     """
-    problem = problem_of(k, l, n, weights, range, regret)
+    problem = problem_of(**stated(locals()), **parts)
     problem.require("compare")
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")

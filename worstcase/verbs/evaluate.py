@@ -8,7 +8,7 @@ from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_output
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem
+from worstcase.model.problem import Problem, stated
 from worstcase.model.programme import gambler_value
 from worstcase.model.prophet import prophet_value
 from worstcase.progress import Progress, silent
@@ -65,7 +65,8 @@ def evaluate(
         brief: only the prophet, the optimal policy and yours, with no search for a worst case.
         thresholds: a CSV file to write every policy's thresholds to.
         progress: called with the stage, the work done and its total.
-        **reading: `column`, `where` and the other fields of `ReadOptions`.
+        **reading: `column`, `where` and the other fields of `ReadOptions`; and any further part
+            of the problem, as in `Problem`.
 
     Returns:
         The prophet's value, each policy's value and thresholds, and the guarantees.
@@ -79,9 +80,9 @@ def evaluate(
         >>> round(evaluation.gambler, 2), round(evaluation.ratio, 4)
         (48.85, 0.9966)
     """
-    check_output(thresholds, data=data, policy=policy, horizon=horizon)
-    parts = {"l": l, "n": n, "weights": weights, "range": range, "m": m, "horizon": horizon}
-    data, problem = data_and_problem("evaluate", data, k, **parts)
+    data_given = data
+    data, problem = data_and_problem("evaluate", data, **stated(locals(), reading))
+    check_output(thresholds, data=data_given, policy=policy, problem=problem)
     ends = stated_range(problem, range)
     own = policy_beside_data(policy, problem, policy_name, policy_column)
     source = source_of(data, dist, ReadOptions.of(reading), problem, ends, progress)

@@ -11,8 +11,9 @@ from worstcase.data.policy_file import OwnPolicy
 from worstcase.data.read import read_data
 from worstcase.display import number_text, plural, range_text
 from worstcase.errors import InputError
-from worstcase.model.arguments import Range, Size, checked_range
+from worstcase.model.arguments import Range, Size
 from worstcase.model.distribution import Layers, distribution_of
+from worstcase.model.parts.value_range import checked_range
 from worstcase.model.problem import Problem
 from worstcase.progress import Progress
 from worstcase.verbs.export import Adversary, export
@@ -43,14 +44,15 @@ class Source:
 
 
 def data_and_problem(
-    command: str, data: Any, k: Problem | Size | None, **parts: Any
+    command: str, data: Any, k: Problem | Size | None = None, **parts: Any
 ) -> tuple[Any, Problem]:
     """The data, opened if it is a result file; and the problem, which a result brings along."""
     if isinstance(data, Problem):  # the order that other functions take
         data, k = (None if isinstance(k, int) and k == 1 else k), data
     if result := result_in(data):
-        as_a_ratio = result.problem.with_range(result.problem.range)
-        data, problem = result, problem_from(as_a_ratio, k, **parts)
+        refused = (part.keyword for part in result.problem.parts if command not in part.commands)
+        saved = replace(result.problem, **dict.fromkeys(refused))  # type: ignore[arg-type]
+        data, problem = result, problem_from(saved, k, **parts)
         if problem.is_limit:
             raise InputError("this result is for n = inf; choose a finite number of items with -n")
     else:

@@ -13,16 +13,16 @@ from worstcase.compare.static import best_static_threshold
 from worstcase.data.laws import Discretised
 from worstcase.data.policy_file import OwnPolicy
 from worstcase.errors import GapWarning, InputError
-from worstcase.model.arguments import RANGE_LIMITS
 from worstcase.model.distribution import Distribution, Witness
 from worstcase.model.jit import Floats
+from worstcase.model.parts.value_range import RANGE_LIMITS
 from worstcase.model.policy import Policy, policy_value
 from worstcase.model.problem import Problem
 from worstcase.model.programme import optimal_thresholds, reachable
+from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution, unless_interrupted
 from worstcase.progress import Progress
 from worstcase.verbs.prices import accepted_share, share_above
-from worstcase.verbs.solve import search
 
 POLICIES = {
     "optimal": "optimal policy",

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from worstcase.certify.claim import read_claim
-from worstcase.data.horizon import read_horizon, stated_problem
 from worstcase.files.results import load
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
-from worstcase.model.problem import Problem
+from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit, unproved_audit
 
@@ -49,14 +48,11 @@ def result_format(path: Any) -> bytes | None:
     return None
 
 
-def problem_from(saved: Problem | None, k: Any, **parts: Any) -> Problem:
+def problem_from(saved: Problem | None, k: Any = None, **parts: Any) -> Problem:
     """The problem that was stated; or a result's own, with each part that was stated replaced."""
     if saved is None or isinstance(k, Problem):
-        return stated_problem(k, **parts)
-    parts["k"] = k
-    stated = {name: part for name, part in parts.items() if part is not None and part is not False}
-    if "weights" in stated:
-        stated.setdefault("l", None)
-    if "horizon" in stated:
-        stated["horizon"] = read_horizon(stated["horizon"])
-    return replace(saved, **stated)
+        return problem_of(k, **parts)
+    changes = stated({"k": k}, parts) | parts
+    if "weights" in changes:
+        changes.setdefault("l", None)
+    return replace(saved, **changes)

@@ -21,7 +21,7 @@ from worstcase.errors import InputError
 from worstcase.model.arguments import Range, Size, Weights, whole_number
 from worstcase.model.distribution import Distribution
 from worstcase.model.jit import Floats
-from worstcase.model.problem import Problem
+from worstcase.model.problem import Problem, stated
 from worstcase.model.prophet import prophet_value
 from worstcase.progress import Progress, silent
 from worstcase.verbs.evaluate import checked_prophet, discretisation_error
@@ -147,7 +147,8 @@ def simulate(
         seed: a whole number, a NumPy generator, or None for a fresh seed, which is recorded.
         confidence: the level of the interval.
         progress: called with the stage, the work done and its total.
-        **reading: `column`, `where` and the other fields of `ReadOptions`.
+        **reading: `column`, `where` and the other fields of `ReadOptions`; and any further part
+            of the problem, as in `Problem`.
 
     Returns:
         The estimate with its interval, beside the exact ratio.
@@ -162,8 +163,7 @@ def simulate(
         >>> run.interval[0] < solution.lower < run.interval[1]
         True
     """
-    parts = {"l": l, "n": n, "weights": weights, "range": range, "m": m, "horizon": horizon}
-    data, problem = data_and_problem("simulate", data, k, **parts)
+    data, problem = data_and_problem("simulate", data, **stated(locals(), reading))
     items, ends = problem.items, stated_range(problem, range)
     count = max(min(100_000, _DEFAULT_DRAWS // items), 100)
     count = count if trials is None else whole_number("trials", trials)

@@ -6,14 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from worstcase.certify.checker import check
-from worstcase.data.horizon import stated_problem
-from worstcase.errors import GapWarning, InputError
+from worstcase.errors import GapWarning
 from worstcase.files.atomic import PathLike, check_output
 from worstcase.files.results import claim_of, save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem
-from worstcase.optimise.search import equilibrium_search, newton_search
-from worstcase.optimise.solution import Solution, checked_gap
+from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.optimise.methods import search
+from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress, silent
 
 CHEAP_PROOF_STATES = 20_000
@@ -34,6 +33,7 @@ def solve(
     certify: bool | None = None,
     out: PathLike | None = None,
     progress: Progress = silent,
+    **parts: Any,
 ) -> Solution:
     """Find how badly the best gambler can do against the prophet, and on which distribution.
 
@@ -57,6 +57,7 @@ def solve(
         certify: whether to prove the bracket in ball arithmetic; by default, up to 20,000 states.
         out: where to save the result file.
         progress: is told of each step.
+        **parts: any further part of the problem, as in `Problem`.
 
     Returns:
         The bracket and its two witnesses.
@@ -74,30 +75,13 @@ def solve(
         >>> round(solve(k=2, l=2, n=100, range=(100, 200)).lower, 4)
         0.9478
     """
-    problem = stated_problem(k, l, n, weights, range, regret, m, horizon=horizon)
-    check_output(out, horizon=horizon)
+    problem = problem_of(**stated(locals()), **parts)
+    check_output(out, problem=problem)
     solution = with_proof(search(problem, gap, method, progress), certify, progress, None)
     if out is not None:
         save(solution, out)
     warn_if_short(solution)
     return solution
-
-
-def search(
-    problem: Problem,
-    gap: float | None = None,
-    method: str = "equilibrium",
-    progress: Progress = silent,
-) -> Solution:
-    if method == "equilibrium":
-        return equilibrium_search(problem, checked_gap(problem, gap), progress)
-    if method == "newton":
-        return newton_search(problem, checked_gap(problem, gap), progress)
-    if method == "lp":
-        from worstcase.optimise.refinement import lp_search
-
-        return lp_search(problem, checked_gap(problem, gap), progress)
-    raise InputError(f"the method must be newton, equilibrium or lp, not {method!r}")
 
 
 def wants_proof(certify: bool | None, states: int) -> bool:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from worstcase.display import Summary
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_writable, replacing
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.cell_lp import CellProgram, equal_mass_edges
-from worstcase.model.problem import Problem, problem_of
+from worstcase.model.problem import Problem, problem_of, stated
 
 MAX_ROWS = 5_000_000
 
@@ -54,6 +55,7 @@ def write_lp(
     out: PathLike,
     weights: Weights = None,
     cells: Size = 400,
+    **parts: Any,
 ) -> LinearProgramFile:
     """Write the adversary's problem as a linear program, for another solver to check.
 
@@ -64,6 +66,7 @@ def write_lp(
         out: the file, whose name ends with .mps or .lp.
         weights: what the prophet's ranks count for; equal by default.
         cells: into how many cells of equal mass the prophet's quantile law is cut.
+        **parts: refused, since the LP is that of CR itself.
 
     Returns:
         The LP's size, and how its maximum turns into a ratio.
@@ -78,7 +81,7 @@ def write_lp(
     """
     from worstcase.optimise.highs import HighsModel
 
-    problem, count = problem_of(k, l, n, weights), whole_number("cells", cells)
+    problem, count = problem_of(**stated(locals()), **parts), whole_number("cells", cells)
     problem.require("write-lp")
     if problem.k * problem.items * count > MAX_ROWS:
         raise InputError(

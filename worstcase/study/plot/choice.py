@@ -5,26 +5,27 @@ from dataclasses import replace
 from typing import Any
 
 from worstcase.errors import InputError
+from worstcase.model.parts import PARTS
 from worstcase.model.problem import Problem, problem_of
-from worstcase.study.plot.many_cases import Against, against, by_figure, panel_of
+from worstcase.study.plot.many_cases import axis_of, by_figure, panel_of
 from worstcase.study.sweep.case import Case
-from worstcase.study.sweep.grid import LISTS, remarks_once, size_list
-
-_MADE_WITH = {Against.SHARE: "-m", Against.MEAN: "--horizon"}
+from worstcase.study.sweep.grid import choices, remarks_once
 
 
-def chosen_cases(cases: Sequence[Case], fields: dict[str, Any], axis: Against | None) -> list[Case]:
+def chosen_cases(cases: Sequence[Case], fields: dict[str, Any], kind: str) -> list[Case]:
     """Those with the given fields that can share a figure. The plainest kind comes first."""
+    varied = next((part for part in PARTS if part.axis and part.axis.plot == kind), None)
+    axis = varied.axis if varied else None
     if isinstance(fields.get("k"), Problem):  # its whole panel
         problem = problem_of(**fields)
         cases = [case for case in cases if panel_of(case.problem) == panel_of(problem)]
-        axis, fields = axis or against(problem), {}
+        axis, fields = axis or axis_of(problem), {}
     with remarks_once():
         for name, wanted in fields.items():
-            cases = _having(cases, name, size_list(name, wanted) if name in LISTS else [wanted])
-    figures = [f for f in by_figure(cases) if axis in (None, against(f[0].problem))]
+            cases = _having(cases, name, choices(name, wanted))
+    figures = [f for f in by_figure(cases) if axis in (None, axis_of(f[0].problem))]
     if not figures:
-        made = f" that was made with {_MADE_WITH[axis]}" if axis in _MADE_WITH else ""
+        made = f" that was made with {varied.flag.spellings.split()[0]}" if varied else ""
         these = f" with the given {', '.join(fields)}" if fields else " of this kind"
         raise InputError(f"the sweep holds no case{these}{made}")
     # "-m n,2n" also matches the cases with m = n, but asks for the figure of the others.

@@ -1,9 +1,8 @@
-"""The worst case over a sweep: against n, against n/m, or against the mean of a random horizon."""
+"""The worst case over a sweep: against n, or against the axis that a part gives."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from enum import Enum
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,6 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from worstcase.errors import InputError
+from worstcase.model.parts import PARTS
+from worstcase.model.parts.base import Axis
 from worstcase.model.problem import Problem
 from worstcase.study.plot.canvas import BLUE, GREEN, ORANGE, family_lines, panels, shades
 from worstcase.study.sweep.case import Case, grouped, is_extension
@@ -21,23 +22,18 @@ _LEAST_SPAN = 1e-5  # of a panel's height; less would magnify the brackets' own 
 _MOST_NAMED_LINES = 8
 
 
-class Against(Enum):
-    """What a figure has on its horizontal axis."""
-
-    ITEMS = "items n"
-    SHARE = "gambler's items per prophet's, n/m"
-    MEAN = "mean number of items"
+def axis_of(problem: Problem) -> Axis | None:
+    """The horizontal axis that one of its parts gives, in place of n."""
+    return next((part.axis for part in problem.parts if part.axis), None)
 
 
-def against(problem: Problem) -> Against:
-    if problem.prophet_items != problem.gambler_items:
-        return Against.SHARE
-    return Against.ITEMS if problem.family.is_limit else Against.MEAN
+def axis_label(problem: Problem) -> str:
+    return axis.label if (axis := axis_of(problem)) else "items n"
 
 
 def panel_of(problem: Problem) -> Problem:
     """What the cases of one panel have in common: all but their numbers of items."""
-    return replace(problem, n=math.inf, m=None, horizon=None)
+    return replace(problem, n=math.inf, **{part.keyword: None for part in PARTS if part.axis})  # type: ignore[arg-type]
 
 
 def by_panel(cases: Sequence[Case]) -> list[list[Case]]:
@@ -47,55 +43,43 @@ def by_panel(cases: Sequence[Case]) -> list[list[Case]]:
 
 def by_figure(cases: Sequence[Case]) -> list[list[Case]]:
     """The cases that can share a figure. The first of each group says what kind it is."""
-    figures = grouped(cases, lambda problem: (problem.kind, against(problem)))
-    equal = [case for case in cases if against(case.problem) is Against.ITEMS]
+    figures = grouped(cases, lambda problem: (problem.kind, axis_of(problem)))
+    plain = [case for case in cases if not axis_of(case.problem)]
     for (_, axis), members in figures.items():
-        if axis is Against.SHARE:  # a case with m = n is the point at 1 of their line
-            size = _line_size(members)
-            lines = {(panel_of(case.problem), size(case.problem)) for case in members}
-            members += [c for c in equal if (panel_of(c.problem), size(c.problem)) in lines]
+        if axis and axis.joins_plain_cases:
+            line = _line_of(members, axis)
+            lines = {(panel_of(case.problem), line(case.problem)) for case in members}
+            members += [c for c in plain if (panel_of(c.problem), line(c.problem)) in lines]
     return list(figures.values())
 
 
-def _line_size(cases: Sequence[Case]) -> Callable[[Problem], tuple[str, float]]:
-    """A line against n/m holds n fixed, or else m: whichever makes fewer lines."""
-
-    def gamblers(problem: Problem) -> tuple[str, float]:
-        return "n", problem.n
-
-    def prophets(problem: Problem) -> tuple[str, float]:
-        return ("n", math.inf) if problem.is_limit else ("m", problem.prophet_items)
-
-    return min(gamblers, prophets, key=lambda size: len(grouped(cases, size)))
+def _line_of(cases: Sequence[Case], axis: Axis) -> Callable[[Problem], tuple[float, str]]:
+    """Of the ways in which the axis can join cases into lines, the one that makes the fewest."""
+    ways = zip(*(axis.place(case.problem)[1] for case in cases), strict=True)
+    counts = [len(set(lines)) for lines in ways]
+    return lambda problem: axis.place(problem)[1][counts.index(min(counts))]
 
 
 def _middle(case: Case) -> float:
     return (case.lower + case.upper) / 2
 
 
-def _draw_against_share(panel: Axes, cases: list[Case], everything: Sequence[Case]) -> None:
-    size = _line_size(everything)
-    lines, sizes = grouped(cases, size), sorted(grouped(everything, size))
-    for (name, count), colour in zip(sizes, shades(len(sizes)), strict=True):
-        points = sorted(
-            (case.problem.gambler_items / case.problem.prophet_items, _middle(case))
-            for case in lines.get((name, count), [])
-        )
-        named = len(sizes) <= _MOST_NAMED_LINES or (name, count) in (sizes[0], sizes[-1])
-        label = "n → ∞" if count == math.inf else f"{name} = {count:,.0f}"
+def _draw_against_axis(
+    panel: Axes, cases: list[Case], everything: Sequence[Case], axis: Axis
+) -> None:
+    line_of = _line_of(everything, axis)
+    lines, order = grouped(cases, line_of), sorted(grouped(everything, line_of))
+    for line, colour in zip(order, shades(len(order)), strict=True):
+        points = sorted((axis.place(c.problem)[0], _middle(c)) for c in lines.get(line, []))
+        named = len(order) <= _MOST_NAMED_LINES or line in (order[0], order[-1])
         if points:
-            shares, heights = zip(*points, strict=True)
-            panel.plot(shares, heights, "o-", ms=3, c=colour, label=label if named else None)
+            places, heights = zip(*points, strict=True)
+            panel.plot(places, heights, "o-", ms=3, c=colour, label=line[1] if named else None)
     if panel.dataLim.x1 > 5 * panel.dataLim.x0:
         panel.set_xscale("log")
         if panel.dataLim.x1 < 200 * panel.dataLim.x0:
             panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panel.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:g}"))
-
-
-def _draw_against_mean(panel: Axes, cases: list[Case]) -> None:
-    means = [case.problem.gambler_items for case in cases]
-    panel.plot(means, list(map(_middle, cases)), "o", c=BLUE, ms=4, label="one law of N")
 
 
 def _draw_against_items(panel: Axes, cases: list[Case]) -> None:
@@ -126,18 +110,16 @@ def _draw_against_items(panel: Axes, cases: list[Case]) -> None:
 
 
 def _ratio_panel(panel: Axes, cases: list[Case], everything: Sequence[Case]) -> None:
-    shared, axis = panel_of(cases[0].problem), against(everything[0].problem)
-    if axis is Against.SHARE:
-        _draw_against_share(panel, cases, everything)
-    elif axis is Against.MEAN:
-        _draw_against_mean(panel, cases)
+    shared, first = panel_of(cases[0].problem), everything[0].problem
+    if axis := axis_of(first):
+        _draw_against_axis(panel, cases, everything, axis)
     else:
         _draw_against_items(panel, cases)
     # A horizontal line does not widen the axes by itself, and could end up on their edge.
     heights = np.concatenate([line.get_ydata() for line in panel.lines])
     room = 0.08 * max(np.ptp(heights), _LEAST_SPAN * shared.unit)
     panel.set(ylim=(heights.min() - room, heights.max() + room))
-    panel.set(xlabel=axis.value, ylabel=shared.kind.measure)
+    panel.set(xlabel=axis_label(first), ylabel=shared.kind.measure)
     panel.set_title("\n".join(family_lines(shared)), size=11)
     panel.xaxis.set_minor_formatter(NullFormatter())
     panel.ticklabel_format(axis="y", useOffset=False)

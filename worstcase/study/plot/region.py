@@ -21,11 +21,11 @@ from worstcase.model.distribution import Layers
 from worstcase.model.jit import Floats
 from worstcase.model.problem import FIELDS, Problem
 from worstcase.model.prophet import demand, prophet_value
+from worstcase.optimise.methods import search
 from worstcase.optimise.solution import unless_interrupted
 from worstcase.progress import Progress, silent
 from worstcase.study.plot.canvas import BLUE, GREEN, GREY, ORANGE, case_title, panels
 from worstcase.study.plot.ranges import GAP, solved
-from worstcase.verbs.solve import search
 
 TOLERANCE = 1e-4  # a tenth of a pixel
 _MOST_LINES = 400  # a smooth boundary needs about 1 / √TOLERANCE

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -11,7 +11,8 @@ from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike
 from worstcase.files.results import load
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import FIELDS, Problem, problem_of
+from worstcase.model.parts import PARTS, states_n
+from worstcase.model.problem import FIELDS, Problem, problem_of, stated
 from worstcase.optimise.solution import Solution, unless_interrupted
 from worstcase.progress import Progress, silent
 from worstcase.study.plot import layers, many_cases, margin, one_case, paper, ranges, region
@@ -19,7 +20,6 @@ from worstcase.study.plot.canvas import check_figure_path, save_figure
 from worstcase.study.plot.choice import chosen_cases
 from worstcase.study.sweep.case import Case
 from worstcase.study.sweep.folder import finished_folder
-from worstcase.study.sweep.grid import given
 from worstcase.study.sweep.result import Sweep
 from worstcase.verbs.audit import audit
 from worstcase.verbs.audit_result import Audit
@@ -28,13 +28,7 @@ from worstcase.verbs.solve import solve
 
 Source = Sweep | Solution | Evaluation | Audit | Problem | PathLike | None
 
-# What each has on its horizontal axis, where the cases do not decide that.
-_OF_A_SWEEP = {
-    "ratio": None,
-    "margin": None,
-    "competition": many_cases.Against.SHARE,
-    "horizons": many_cases.Against.MEAN,
-}
+_OF_A_SWEEP = ("ratio", "margin", *(part.axis.plot for part in PARTS if part.axis))
 _OF_A_PROBLEM = {"range": ranges.range_figure, "region": region.region_figure}
 _OF_THE_PAPER = {
     "deficit": paper.deficit_figure,
@@ -83,7 +77,8 @@ def plot(
         dist: for "thresholds", a SciPy distribution by name, such as "lognorm(s=1.5)".
         out: a .png, .svg or .pdf file to save the figure to.
         progress: called with (stage, done, total).
-        **reading: for a data file, how to read it, as in `evaluate`.
+        **reading: for a data file, how to read it, as in `evaluate`; and any further part of the
+            problem, as in `Problem`.
 
     Returns:
         The Matplotlib figure. It needs no display, and pyplot does not know of it.
@@ -98,17 +93,17 @@ def plot(
         >>> figure.axes[0].get_xlabel()
         'HIGH / LOW'
     """
+    question = stated(locals(), reading)
     if kind not in KINDS:
         raise InputError(f"the kind of plot must be one of {', '.join(KINDS)}, not {kind!r}")
     if out is not None:
         check_figure_path(out)
     if isinstance(source, Problem) and k is None:
-        source, k = None, source
-    question = given(
-        k=k, l=l, n=n, weights=weights, range=range, regret=regret, m=m, horizon=horizon
+        source, question = None, {"k": source} | question
+    others = {"source": source, **question, "dist": dist, **reading}
+    request = _Request(
+        kind, {n: value for n, value in others.items() if value is not None}, progress
     )
-    others = {name: value for name, value in reading.items() if value is not None}
-    request = _Request(kind, given(source=source, **question, dist=dist) | others, progress)
     if kind == "margin":
         cases = request.cases()
         cases[0].problem.require_ordinary("the margin plot", "the quantile bound is on CR")
@@ -122,7 +117,7 @@ def plot(
         figure = _OF_THE_PAPER[kind]()
     elif kind == "curves":
         request.takes("k", "l")
-        figure = paper.curves_figure(5 if k is None else k, l)
+        figure = paper.curves_figure(question.get("k", 5), l)
     elif kind == "layers":
         figure = layers.layers_figure(request.audit())
     elif kind == "adversary":
@@ -184,11 +179,10 @@ class _Request:
         if isinstance(source, Evaluation):
             self.takes("source")
             return one_case.thresholds_figure(source)
-        sized = self.given.keys() & {"n", "horizon"} or isinstance(self.given.get("k"), Problem)
+        sized = states_n(self.given) or isinstance(self.given.get("k"), Problem)
         if dist is not None or (isinstance(source, str | os.PathLike) and (sized or reading)):
             problem = self._stated(k=1)
-            reason = "they depend only on the data, on k and on how many items come"
-            replace(problem, horizon=None).require_ordinary("a plot of thresholds on data", reason)
+            problem.require("a plot of thresholds on data")
             data, how = source, {"dist": dist, **reading}
         else:
             solution = self.solution()
@@ -208,4 +202,4 @@ class _Request:
         else:
             raise InputError("this plot needs a sweep: give its folder")
         fields = {name: part for name, part in self.given.items() if name in FIELDS}
-        return chosen_cases(cases, fields, _OF_A_SWEEP[self.kind])
+        return chosen_cases(cases, fields, self.kind)

@@ -14,7 +14,8 @@ from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_writable, write_text
 from worstcase.files.tables import write_csv
 from worstcase.model.arguments import Size
-from worstcase.model.kinds import KINDS, ORDINARY, Kind
+from worstcase.model.kinds import ORDINARY, Kind
+from worstcase.model.parts import PARTS
 from worstcase.progress import Progress, silent
 from worstcase.study.report.latex import captioned
 from worstcase.study.report.selection import chosen_tables, uniform_tables
@@ -147,13 +148,14 @@ def report(
         check_writable(path)
     read = finished_folder(home, certify, progress)
     cases, faults, digits = read.cases, read.faults, digits and int(digits)
-    brackets = {kind: bracket_table(kind, cases, digits) for kind in (ORDINARY, *KINDS.values())}
+    kinds = ORDINARY, *(part.kind for part in PARTS)
+    brackets = {kind: bracket_table(kind, cases, digits) for kind in kinds}
     named = {kind.key: table for kind, table in sorted(brackets.items())}
     chosen = chosen_tables(cases, digits, columns, grid)
     if len(chosen) > 1 and any(path.suffix.lower() == ".csv" for path in paths):
         raise InputError(f"this makes {len(chosen)} tables, and a .csv holds one: use .md or .tex")
     result = Report(
-        **{key: named.pop(key) for key in ("brackets", "ranges", "regrets")},  # type: ignore[arg-type]
+        **{key: named.pop(key) for key in Report.__annotations__ if key in named},  # type: ignore[arg-type]
         others=tuple(table for table in named.values() if table.rows),
         chosen=tuple(chosen),
         trends=trend_table(cases),
@@ -201,7 +203,7 @@ def _page(
     pictures: dict[Kind, list[object]] = {}
     for members in many_cases.by_figure(cases):
         first, families = members[0].problem, many_cases.by_panel(members)
-        shown, axis = families[: many_cases.MAX_PANELS], many_cases.against(first).value
+        shown, axis = families[: many_cases.MAX_PANELS], many_cases.axis_label(first)
         figure = many_cases.ratio_figure([case for family in shown for case in family])
         words = f"The worst-case {first.kind.measure} against the {axis}"
         drawn = picture(figure, words, len(families) - len(shown))

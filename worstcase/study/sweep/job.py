@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from worstcase.compare.verdict import Comparison
 from worstcase.model.problem import Problem
+from worstcase.optimise.methods import search
 from worstcase.optimise.solution import best_sides, checked_gap, unless_interrupted
 from worstcase.progress import silent
 from worstcase.verbs.compare import find_comparison, rechecked
-from worstcase.verbs.solve import search, with_proof
+from worstcase.verbs.solve import with_proof
 
 
 class Job(NamedTuple):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from worstcase.display import Summary, plural, weights_text
 from worstcase.files.tables import write_csv
+from worstcase.model import naming
 from worstcase.model.problem import Problem
 from worstcase.study.sweep.case import Case, by_kind, is_extension
 from worstcase.study.sweep.trends import Trend, trends_of
@@ -20,7 +21,7 @@ SUMMARY = "summary.csv"
 _BOUNDS = ("quantile_bound", "quantile_ceiling", "static_bound", "margin")
 _OF_A_CASE = ("lower", "upper", "gap", "converged", "proved", *_BOUNDS, "verdict", "verdict_proved")
 _OF_A_TREND = ("falls_with_n", "above_limit", "counter_example")
-COLUMNS = ("k", "l", "n", *_OF_A_CASE, *_OF_A_TREND, *Problem(1, 1, 1).columns())
+COLUMNS = ("k", "l", "n", *_OF_A_CASE, *_OF_A_TREND, *naming.COLUMNS)
 
 
 def _rows(cases: Sequence[Case]) -> Iterator[list[object]]:
@@ -134,9 +135,8 @@ class Sweep(Summary):
             advice = f"pip install pandas. {SUMMARY} holds the same table."
             raise ImportError(f"to_frame needs pandas: {advice}") from None
         frame = pandas.DataFrame(_rows(self.cases), columns=list(COLUMNS))
-        return frame.astype(
-            dict.fromkeys((*_BOUNDS, "range_low", "range_high", "horizon_mean"), float)
-        )
+        numbers = [name for name, kind in naming.COLUMNS.items() if kind is float]
+        return frame.astype(dict.fromkeys((*_BOUNDS, *numbers), float))
 
     def as_json(self) -> dict[str, object]:
         """What `--json` prints."""

@@ -10,14 +10,14 @@ from worstcase import __version__
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, make_folder_for
 from worstcase.interrupts import interrupts_held, termination_as_interrupt
-from worstcase.model.arguments import Range, Size, Weights, whole_number
-from worstcase.model.problem import Problem
+from worstcase.model.arguments import Range, Size, Sizes, Weights, whole_number
+from worstcase.model.problem import Problem, stated
 from worstcase.optimise.solution import checked_gap
 from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
 from worstcase.study.sweep.case import Reading, file_name
 from worstcase.study.sweep.folder import Folder, finished_folder
-from worstcase.study.sweep.grid import Sizes, given, problems_of
+from worstcase.study.sweep.grid import problems_of
 from worstcase.study.sweep.job import Job, run_job
 from worstcase.study.sweep.result import SUMMARY, Sweep, write_summary
 from worstcase.study.sweep.workers import ClusterLost, run_all
@@ -43,6 +43,7 @@ def sweep(
     processes: Size | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    **parts: Any,
 ) -> Sweep:
     """Solve many cases, keep each as a file in `out`, and list them all in `out`/summary.csv.
 
@@ -69,6 +70,7 @@ def sweep(
         processes: how many local processes; one for each core by default.
         scheduler: the address of a Dask scheduler to use instead.
         progress: called with (stage, done, total).
+        **parts: any further part of the problem, as in `Problem`.
 
     Returns:
         Every case in the folder, and what this run did. A case that fails, a lost cluster and
@@ -84,13 +86,15 @@ def sweep(
         >>> [(round(case.lower, 4), case.verdict) for case in study.cases]
         [(0.7905, 'tight'), (0.8918, 'not tight')]
     """
+    asked = stated(locals(), parts)
+    if parts:
+        raise TypeError(f"unexpected keyword argument {next(iter(parts))!r}")
     width = process_count(None if processes is None else whole_number("processes", processes))
 
     def gap_for(problem: Problem, otherwise: float | None = None) -> float | None:
         wanted = limit_gap if problem.is_limit and limit_gap is not None else gap
         return otherwise if wanted is None else wanted
 
-    asked = given(k=k, l=l, n=n, weights=weights, range=range, regret=regret, m=m, horizon=horizon)
     if "k" in asked:
         problems, skipped = problems_of(asked)
         folder, gaps = Folder(Path(out)), {problem: gap_for(problem) for problem in problems}

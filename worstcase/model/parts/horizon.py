@@ -1,0 +1,124 @@
+"""A random number of items, the same for both sides."""
+
+import logging
+import math
+from typing import Any
+
+from worstcase.display import horizon_text
+from worstcase.errors import InputError
+from worstcase.model.horizon import MAX_HORIZON, Horizon
+from worstcase.model.kinds import Kind
+from worstcase.model.parts.base import Axis, Fields, Flag, Names, Part
+from worstcase.model.parts.terms import Terms
+
+MAX_HORIZON_WORK = 10**9  # k·l·n²: each of k·n states needs a sum of up to l·n terms
+_UNUSED_PICKS = (
+    "a range or regret: their proof needs a gambler who makes all k picks, and the items may run "
+    "out before she does"
+)
+
+
+def _column(spelling: str, holds: str) -> Flag:
+    return Flag(str, spelling, "NAME|NUMBER", f"The column of that file that holds {holds}.")
+
+
+def _largest_count(fields: Fields) -> int:
+    if (largest := fields["horizon"].largest) == math.inf:
+        raise InputError("n is missing: the horizon has no largest count, so cut it off with -n")
+    return max(int(largest), fields["k"], fields["l"])
+
+
+def _cut_off_text(law: Horizon) -> str:
+    share = f"probability {law.cut_off:.3g}" if law.cut_off else "nothing"
+    return f"conditioning on 1 ≤ N ≤ {len(law.probabilities):,} cuts off {share}"
+
+
+def _place(problem: Any) -> tuple[float, list[tuple[float, str]]]:
+    return problem.gambler_items, [(0, "one law of N")]
+
+
+class RandomHorizon(Part):
+    """Its value is a `Horizon` on 1..n."""
+
+    keyword = "horizon"
+    kind = Kind(
+        4,
+        "horizons",
+        "ratio with a random horizon",
+        "ratios with a random horizon",
+        "Brackets on the ratio, for a random number of items",
+        "The number of items N is random, and at most n. The gambler knows its law, but learns N "
+        "only when no more items come.",
+    )
+    flag = Flag(str, "--horizon", "LAW", 'A random number of items: a file, or "poisson(20)".')
+    reading_flags = {
+        "column": _column("--horizon-column", "the number of items"),
+        "count_column": _column("--horizon-frequencies", "how often each number occurs"),
+    }
+    defaults = {"n": _largest_count}
+    refused_as = "no --horizon"
+    commands = (*Part.commands, "a plot of thresholds on data")
+    methods = ("equilibrium", "newton")
+    goes_with = ("weights",)
+    reasons = {
+        "m": "-m (--prophet-items): both sides see the same random number of items",
+        "regret": _UNUSED_PICKS,
+        "range": _UNUSED_PICKS,
+        "limit": "the limit n = inf: it is a law on 1..n, so give a finite -n",
+        "--method lp": "newton is the other independent method",
+    }
+    columns = {"horizon": str, "horizon_mean": float}
+    headings = ("law of N", "mean of N", "s.d. of N")
+    axis = Axis("horizons", "mean number of items", _place)
+
+    @classmethod
+    def read(cls, given: Any, **options: Any) -> Any:
+        if isinstance(given, Horizon) and not options:
+            return given
+        from worstcase.data.horizon import read_horizon  # the one import that points upwards
+
+        return read_horizon(given, **options)
+
+    @classmethod
+    def checked(cls, value: Any, fields: Fields) -> Any:
+        """The law conditioned on 1..n. If N is then always n, the problem is the ordinary one."""
+        n = fields["n"]
+        most = min(MAX_HORIZON, math.isqrt(MAX_HORIZON_WORK // (fields["k"] * fields["l"])))
+        if n > most:
+            raise InputError(
+                f"with a random horizon and these k and l, n is limited to {most:,}, but it is "
+                f"{n:,}; a smaller -n cuts the law off"
+            )
+        horizon = value.up_to(n)
+        if any(horizon.probabilities[:-1]):
+            return horizon
+        if horizon.cut_off:
+            remark = f"{_cut_off_text(horizon)}, and leaves N = {n}: the ordinary problem"
+            logging.getLogger("worstcase").warning(remark)
+        return None
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Any:
+        return Horizon(stored)  # as a plain list, it would be taken for observed counts
+
+    def applied_to(self, terms: Terms, fields: Fields) -> Terms:
+        law = self.value
+        means = {"gambler_items": law.mean, "prophet_items": law.mean}
+        return terms._replace(**means, arrivals=law.at_least, draw_counts=self._draw)
+
+    def _draw(self, random: Any, trials: int) -> Any:
+        chances = self.value.probabilities
+        return 1 + random.choice(len(chances), trials, p=chances)
+
+    def names(self) -> Names:
+        law = self.value
+        return Names(
+            json={"horizon": list(law.probabilities)},
+            stem=f"horizon-{law.tag}",
+            text=horizon_text(law.probabilities),
+            row=(law.tag, law.mean),
+            cells=(law.tag, f"{law.mean:.6g}", f"{law.deviation:.4g}"),
+            remark="" if law.cut_off is None else _cut_off_text(law),
+            figures={"horizon_cut_off": law.cut_off},
+            file=law.file,
+        )

@@ -1,0 +1,26 @@
+"""The searches, by the name of their method."""
+
+from worstcase.errors import InputError
+from worstcase.model.problem import Problem
+from worstcase.optimise.search import equilibrium_search, newton_search
+from worstcase.optimise.solution import Solution, checked_gap
+from worstcase.progress import Progress, silent
+
+
+def search(
+    problem: Problem,
+    gap: float | None = None,
+    method: str = "equilibrium",
+    progress: Progress = silent,
+) -> Solution:
+    if method not in ("equilibrium", "newton", "lp"):
+        raise InputError(f"the method must be newton, equilibrium or lp, not {method!r}")
+    for part in problem.parts:
+        if method not in part.methods:
+            raise part.refusal(f"--method {method}")
+    gap = checked_gap(problem, gap)
+    if method == "lp":
+        from worstcase.optimise.refinement import lp_search
+
+        return lp_search(problem, gap, progress)
+    return (newton_search if method == "newton" else equilibrium_search)(problem, gap, progress)
