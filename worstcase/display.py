@@ -11,12 +11,12 @@ _WIDE = Context(prec=400)  # room for every digit before the point of any binary
 
 def round_down(value: float, places: int) -> str:
     """The largest decimal with that many places that does not exceed `value`."""
-    return f"{Decimal(value).quantize(Decimal(10) ** -places, ROUND_FLOOR, _WIDE):f}"
+    return f"{Decimal.from_float(value).quantize(Decimal(f'1e{-places}'), ROUND_FLOOR, _WIDE):f}"
 
 
 def round_up(value: float, places: int) -> str:
     """The smallest decimal with that many places that is not below `value`."""
-    return f"{Decimal(value).quantize(Decimal(10) ** -places, ROUND_CEILING, _WIDE):f}"
+    return f"{Decimal.from_float(value).quantize(Decimal(f'1e{-places}'), ROUND_CEILING, _WIDE):f}"
 
 
 def places_for(gap: float) -> int:
@@ -26,7 +26,9 @@ def places_for(gap: float) -> int:
 
 def bound_text(bound: float, upward: bool, digits: int = 15) -> str:
     """One bound to that many significant digits, rounded outwards."""
-    rounded = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR).plus(Decimal(bound))
+    rounded = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR).plus(
+        Decimal.from_float(bound)
+    )
     return f"{rounded.normalize(_WIDE):{'f' if _is_plain(bound) else 'e'}}"
 
 
@@ -52,7 +54,7 @@ def width_text(gap: float) -> str:
 
 def excess_text(high: float, low: float) -> str:
     """`high − low` to three digits, rounded down."""
-    return f"{float(Context(3, ROUND_FLOOR).subtract(Decimal(high), Decimal(low))):.3g}"
+    return f"{float(Context(3, ROUND_FLOOR).subtract(*map(Decimal.from_float, (high, low)))):.3g}"
 
 
 def plural(count: int, noun: str) -> str:

@@ -8,9 +8,11 @@ from types import ModuleType
 
 # Each old module, and the modules that now hold its names.
 MOVED = {
+    "certify.claim": ["files.claims"],
+    "certify.demand": ["certify.precision"],
     "certify.quantile": ["compare.ceiling"],
     "model.continuous": ["data.laws"],
-    "model.problem": ["model.arguments"],
+    "model.problem": ["model.arguments", "model.parts.value_range"],
     "model.quantiles": ["data.quantile_curve"],
     "study.canvas": ["study.plot.canvas"],
     "study.case_figures": ["study.plot.one_case"],

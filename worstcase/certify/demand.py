@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from worstcase.certify.parts import parts_of
 from worstcase.certify.precision import PRECISION
 from worstcase.certify.witnesses import Floats, Sizes
+from worstcase.moved import moved_names
+
+__getattr__ = moved_names(__name__)
 
 _EXACT_MISS = 2.0 ** (53 - PRECISION)  # below it 1 − u is rounded, and a power would magnify that
 _BATCH = 10_000  # balls at a time, so that memory stays small and Ctrl-C is heard

@@ -21,9 +21,10 @@ from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution, checked_gap, unless_interrupted
+from worstcase.pool import in_a_worker
 from worstcase.progress import Progress, silent
 from worstcase.verbs.solve import warn_if_short, with_proof
-from worstcase.verbs.verify import in_a_worker, is_worth_sharing
+from worstcase.verbs.verify_processes import is_worth_sharing
 
 _CLOSER_GAP, _CLOSER_LIMIT_GAP = 1e-12, 1e-9
 

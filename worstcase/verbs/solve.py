@@ -101,7 +101,7 @@ def with_proof(
         if solution.states <= CHEAP_PROOF_STATES:
             verification = check(claim_of(solution), progress)
         else:  # a small solve should not wait for the pool's imports
-            from worstcase.verbs.verify import check_on_cores
+            from worstcase.verbs.verify_processes import check_on_cores
 
             verification = check_on_cores(claim_of(solution), processes, progress)
     except KeyboardInterrupt:

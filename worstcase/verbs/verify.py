@@ -11,13 +11,11 @@ from worstcase.certify.infimum import STATEMENT
 from worstcase.certify.verification import Verification
 from worstcase.errors import InputError
 from worstcase.files.claims import claim_of
-from worstcase.pool import in_a_worker as in_a_worker
 from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
 from worstcase.verbs.batch import BatchVerification
 from worstcase.verbs.verify_folders import PathLike, is_folder, result_files
 from worstcase.verbs.verify_processes import check_files, check_on_cores
-from worstcase.verbs.verify_processes import is_worth_sharing as is_worth_sharing
 
 if TYPE_CHECKING:
     from worstcase.compare.verdict import Comparison
