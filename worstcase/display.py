@@ -9,14 +9,19 @@ from typing import Any
 _WIDE = Context(prec=400)  # room for every digit before the point of any binary64
 
 
+def _rounded(value: float, places: int, rounding: str) -> str:
+    step = Decimal(f"1e{-places}")
+    return f"{Decimal.from_float(value).quantize(step, rounding, _WIDE):f}"
+
+
 def round_down(value: float, places: int) -> str:
     """The largest decimal with that many places that does not exceed `value`."""
-    return f"{Decimal.from_float(value).quantize(Decimal(f'1e{-places}'), ROUND_FLOOR, _WIDE):f}"
+    return _rounded(value, places, ROUND_FLOOR)
 
 
 def round_up(value: float, places: int) -> str:
     """The smallest decimal with that many places that is not below `value`."""
-    return f"{Decimal.from_float(value).quantize(Decimal(f'1e{-places}'), ROUND_CEILING, _WIDE):f}"
+    return _rounded(value, places, ROUND_CEILING)
 
 
 def places_for(gap: float) -> int:

@@ -21,6 +21,9 @@ from worstcase.certify.witnesses import (
     Sizes,
     require,
 )
+from worstcase.moved import moved_names
+
+__getattr__ = moved_names(__name__)
 
 # A claim goes into the first format that can state it. An older checker then refuses what it would
 # otherwise have taken for another claim.
