@@ -50,6 +50,7 @@ nav:
       - items.md
       - sweeps.md
       - api.md
+      - embedding.md
       - reference.md
       - file-format.md
       - models.md

@@ -25,8 +25,9 @@ SCRIPTED = ARGUMENTS.keys() - {"mfrac", "mroot"}
 OPENING, CLOSING = set("([{⌊⌈⟨"), set(")]}⌋⌉⟩")
 ORDINARY = set("./|‖∞∂∇…⋯!′″‴")  # TeX puts no space round these
 TIGHT = OPENING | CLOSING | ORDINARY
-OPERATORS = {":": ":", "~": "∼", "±": "±"}
+OPERATORS = {":": ":", "~": "∼", "±": "±", "⟺": "⟺", "⧵": "∖"}
 SIGNS = set("+−±")
+BOLD_DIGITS = str.maketrans("0123456789", "𝟎𝟏𝟐𝟑𝟒𝟓𝟔𝟕𝟖𝟗")
 THIN = "0.1667em"
 
 
@@ -34,7 +35,7 @@ def typeset(tex: str, display: str = "inline") -> str:
     """The formula as MathML. TeX that cannot be converted whole raises a PluginError."""
     body, tag = re.fullmatch(r"(.*?)(?:\\tag\{([^{}]*)\}\s*)?", tex, re.S).groups()
     try:
-        math = convert_to_element(_prepared(body), display=display)
+        math = convert_to_element(_prepared(body, display), display=display)
         for node in math.iter():
             node.text = node.text and html.unescape(node.text)
             _check(node)
@@ -51,7 +52,7 @@ def typeset(tex: str, display: str = "inline") -> str:
     return f'<div class="formula">{markup}{label}</div>'
 
 
-def _prepared(tex: str) -> str:
+def _prepared(tex: str, display: str) -> str:
     """The same formula, in the words that latex2mathml knows."""
     depth = 0
     for token in re.findall(r"\\.|[{}]", tex):
@@ -65,6 +66,9 @@ def _prepared(tex: str) -> str:
     if r"\tag" in tex:
         raise ValueError("a formula takes one tag, at its very end")
     tex = re.sub(r"\\(begin|end)\{(.*?)\}", lambda m: rf"\{m[1]}{{{ENVIRONMENTS[m[2]]}}}", tex)
+    tex = re.sub(r"(?<=\\\\)\[[\d.]+(pt|mm|em|ex)\]", "", tex)  # the style sheet spaces the rows
+    if display == "inline":
+        tex = tex.replace(r"\binom", r"\tbinom")
     tex = re.sub(r"(?<=\d)\{,\}(?=\d)", r"\\text{,}", tex)
     return re.sub(r"'{2,}", lambda primes: "^{" + r"\prime" * len(primes[0]) + "}", tex)
 
@@ -78,11 +82,13 @@ def _check(node: Element) -> None:
 
 
 def _restyle(node: Element) -> None:
-    """Mend the symbols that latex2mathml takes for italic letters, and the limits of operators."""
-    if node.tag == "mi" and node.text in OPERATORS:
+    """Mend the symbols that would come out in the wrong face, and the limits of operators."""
+    if node.tag in ("mi", "mo") and node.text in OPERATORS:
         node.tag, node.text = "mo", OPERATORS[node.text]
     elif node.tag == "mi" and re.fullmatch("[Α-Ω]", node.text or ""):
         node.set("mathvariant", "normal")
+    elif node.tag == "mn" and node.get("mathvariant") == "bold":  # Chromium knows only "normal"
+        node.text = node.text.translate(BOLD_DIGITS)
     elif node.tag == "msub" and re.match("lim|inf|sup|min|max", node[0].text or ""):
         node.tag = "munder"
         node[0].set("movablelimits", "true")  # which puts them back at the side in running text

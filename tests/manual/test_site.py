@@ -142,6 +142,6 @@ def test_broken_tex_is_refused(tex):
 
 
 def test_aligned_becomes_a_table_with_no_number_of_its_own():
-    markup = typeset(r"\begin{aligned} a &= b \\ c &= d \end{aligned}", "block")
+    markup = typeset(r"\begin{aligned} a &= b \\[4pt] c &= d \end{aligned}", "block")
     assert (markup.count("<mtr>"), markup.count("<mtd")) == (2, 4)
     assert re.sub("<.*?>", "", markup) == "a=bc=d"
