@@ -57,6 +57,7 @@ class Demand:
         most: W, the prophet's number of picks.
         items: G'(0), her mean number of items; in the limit, as a multiple of the gambler's.
         full: the largest value of G. It is W, unless too few items may arrive.
+        corners: the quantiles at which G has no derivative. Most prophets have none.
     """
 
     def __init__(self, sizes: Sizes) -> None:
@@ -65,9 +66,10 @@ class Demand:
         unmet = list(accumulate(reversed(weights)))[::-1]  # entry t is w_{t+1} + … + w_ℓ
         self.most = self.full = unmet[0]
         self.items, self._other = arb(sizes.prophet_items), None
+        self.corners: tuple[float, ...] = ()
         for part in parts_of(sizes):
             if prophet := part.prophet(sizes, weights, unmet):
-                self._other, self.items, self.full = prophet
+                self._other, self.items, self.full, self.corners = prophet
         m = self._m = None if sizes.n == "inf" else int(sizes.prophet_items)
         self._exponent = fmpz((m or 1) - 1)  # Arb's quickest kind of exponent
         self._slope_at_one = self.items * weights[-1] if m == l else arb(0)

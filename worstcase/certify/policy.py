@@ -171,6 +171,8 @@ def policy_failure(
     quantiles, visits = visits_of(sizes, policy, progress)
     if sizes.n == "inf":
         visits = each(arb.lower, visits)  # or a huge rate would magnify their radii
+    for corner in demand.corners:  # no one tangent serves both sides of it, so a piece ends there
+        quantiles, visits = np.append(quantiles, corner), np.append(visits, arb(0))
     collected = visits @ quantiles  # C past the last quantile
     picks = collected if as_it_stands and sizes.range and sizes.n != "inf" else arb(sizes.k)
     tangent = _Tangent(sizes, demand, bound, picks)

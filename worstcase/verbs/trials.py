@@ -61,7 +61,10 @@ def trial_rewards(
         progress("simulating", done, count)
         trials = min(batch, count - done)
         gamblers_items, prophets_items = problem.draw_items(random, trials)
-        if policy is None:
+        if policy is None and problem.terms.draw_prophet:
+            picked = problem.terms.draw_prophet(random, trials)
+            shares = 1 / problem.prophet_picks
+        elif policy is None:
             picked = _best_ranks(random, trials, prophets_items, problem.l)
         else:
             ranks = random.random((trials, items))

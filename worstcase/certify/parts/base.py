@@ -13,6 +13,7 @@ class Prophet(NamedTuple):
     at: Callable[[float], tuple[arb, arb]]
     items: arb  # G'(0)
     full: arb  # the largest value of G
+    corners: tuple[float, ...] = ()  # where G bends, to within rounding
 
 
 class Part:

@@ -15,6 +15,9 @@ class Terms(NamedTuple):
     difference: bool = False  # whether the two means are subtracted, and not divided
     # For simulation: from a generator and a number of trials, the items in each trial.
     draw_counts: Callable[[Any, int], Any] | None = None
+    # Likewise the quantiles of the items that she takes, if those are not her best ℓ. Each trial
+    # has a row, which is filled up with infinities. Each item counts as much as her best would.
+    draw_prophet: Callable[[Any, int], Any] | None = None
 
 
 class Measured:
