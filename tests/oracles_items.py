@@ -24,6 +24,15 @@ def _measure(problem, gambler, prophet):
     return prophet - gambler if problem.get("regret") else gambler / prophet
 
 
+def _fluid(problem, atoms):
+    """The ex-ante prophet's mean per pick: she fills a budget of l items, best value first."""
+    budget, total = Fraction(problem["l"]), 0
+    for value in sorted(atoms, reverse=True):
+        taken = min(budget, atoms[value] * (problem.get("m") or problem["n"]))
+        budget, total = budget - taken, total + taken * value
+    return total / problem["l"]
+
+
 def on_distribution(problem, values, exceed, tail=0):
     """The best gambler's ratio or regret. The tail is an atom of probability 2^−200."""
     values, exceed, rare = [*map(Fraction, values)], [*map(Fraction, exceed)], Fraction(1, 2**200)
@@ -49,6 +58,8 @@ def on_distribution(problem, values, exceed, tail=0):
         for count, chance in hers.items()
         for draw in product(atoms, repeat=count)
     )
+    if problem.get("ex_ante"):
+        prophet = _fluid(problem, atoms)
     return _measure(problem, best(1, problem["k"]) / problem["k"], prophet)
 
 
@@ -72,6 +83,8 @@ def on_layer(problem, accept, u, uses_every_pick=False):
         for count, p in hers.items()
         for t in range(count + 1)
     )
+    if problem.get("ex_ante"):
+        prophet = _fluid(problem, {low: 1 - u, high: u})
     return _measure(problem, gambler, prophet)
 
 
@@ -83,7 +96,7 @@ def worst_layer(problem, accept, uses_every_pick=False):
         return sign * on_layer(problem, accept, Fraction(u or 2.0**-200), uses_every_pick)
 
     kinks = sorted({0.0, 1.0, *(q for row in accept for q in row)})
-    candidates = list(kinks)
+    candidates = [*kinks, Fraction(problem["l"], problem.get("m") or problem["n"])]
     for low, high in pairwise(kinks):
         for _ in range(45):
             left, right = low + (high - low) * 0.382, low + (high - low) * 0.618

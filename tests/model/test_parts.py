@@ -24,6 +24,7 @@ EXAMPLES = {
     "regret": [True],
     "m": ["0.75n", "5"],
     "horizon": ["randint(1, 5)", "randint(2, 5)"],
+    "ex_ante": [True],
 }
 SIZES = {"k": 2, "l": 2, "n": 4}
 COMMANDS = {

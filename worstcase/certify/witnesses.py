@@ -47,6 +47,7 @@ class Sizes(msgspec.Struct, frozen=True):
     regret: bool = False
     m: int | str | None = None
     horizon: tuple[float, ...] | None = None
+    ex_ante: bool = False
 
     def validate(self) -> None:
         k, l, n, weights = self.k, self.l, self.n, self.weights

@@ -6,6 +6,7 @@ mixture is of Gamma(s). Each quantity below is a weighted sum of the probabiliti
 N ~ Bin(n−1, u), or N ~ Poisson(u). Nothing is subtracted, so both tails keep their digits.
 
 Here n is the prophet's number of items. If that is random, mixture.py takes over.
+For the ex-ante prophet, Q is a single point.
 """
 
 import math
@@ -35,6 +36,7 @@ class Law(NamedTuple):
     items: float  # the prophet's, on average; in the limit, for each of the gambler's
     atom: float  # P(Q = 1): the prophet takes even the worst item if she sees ℓ or fewer
     mixture: Mixture | None  # if the number of items is random
+    point: float = 0.0  # Q itself, if it is not random
 
 
 class LawAt(NamedTuple):
@@ -67,7 +69,8 @@ def quantile_law(problem: Problem) -> Law:
     table[:-1, _MOMENT_ABOVE] = np.cumsum(density[::-1])[::-1][1:]
     if not problem.terms.arrivals:
         atom = problem.rank_weights[-1] if n == l else 0.0
-        return Law(table, n, top, float(np.prod(up[:top] / items)), items, atom, None)
+        lead = float(np.prod(up[:top] / items))
+        return Law(table, n, top, lead, items, atom, None, problem.terms.prophet_quantile)
     mixture = mixture_of(problem)
     return Law(table, n, l, 0.0, items, mixture.atom, mixture)
 
@@ -86,6 +89,9 @@ def law_at(law: Law, u: float) -> LawAt:
 def _law_at(law: Law, mixture: Mixture | None, u: float) -> LawAt:
     if mixture is not None:  # as an argument, so that Numba compiles this only where it is needed
         return LawAt(*mixture_at(mixture, u))
+    if law.point:
+        below = 1.0 if law.point < u else 0.0
+        return LawAt(below, 1 - below, below * law.point, (1 - below) * law.point, 0.0, 0.0)
     table, n, top, items = law.table, law.n, law.top, law.items
     limit = n == math.inf
     hit = 0.0 if limit else u

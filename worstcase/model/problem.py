@@ -46,7 +46,7 @@ class Problem(Named, Measured):
             of n such as "0.5n", which is the only form in the limit.
         horizon: the law of a random number of items, in any form that `read_horizon` takes. It is
             conditioned on 1 ≤ N ≤ n, and `n` is by default its largest count.
-        **parts: any further part of the problem, by its keyword.
+        **parts: `ex_ante=True`, for a prophet who keeps to l picks only on average.
 
     Raises:
         InputError: if a size is past its limit, a part is not valid, or two do not go together.
@@ -64,6 +64,7 @@ class Problem(Named, Measured):
     regret: bool = False
     m: int | str | None = None
     horizon: Horizon | None = None
+    ex_ante: bool = False
 
     def __init__(
         self,

@@ -2,6 +2,7 @@
 
 from worstcase.errors import InputError
 from worstcase.model.problem import Problem
+from worstcase.optimise.ex_ante import ex_ante_bracket
 from worstcase.optimise.search import equilibrium_search, newton_search
 from worstcase.optimise.solution import Solution, checked_gap
 from worstcase.progress import Progress, silent
@@ -19,6 +20,8 @@ def search(
         if method not in part.methods:
             raise part.refusal(f"--method {method}")
     gap = checked_gap(problem, gap)
+    if problem.terms.prophet_quantile:
+        return ex_ante_bracket(problem, gap)
     if method == "lp":
         from worstcase.optimise.refinement import lp_search
 

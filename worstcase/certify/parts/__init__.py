@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from worstcase.certify.parts.base import Part
+from worstcase.certify.parts.ex_ante import ExAnte
 from worstcase.certify.parts.horizon import RandomHorizon
 from worstcase.certify.parts.prophet_items import ProphetItems
 from worstcase.certify.parts.value_range import ValueRange
 
-PARTS: tuple[Part, ...] = (ValueRange(), ProphetItems(), RandomHorizon())
+PARTS: tuple[Part, ...] = (ValueRange(), ProphetItems(), RandomHorizon(), ExAnte())
 
 
 def _stated_keys(sizes: Any, part: Part) -> list[str]:

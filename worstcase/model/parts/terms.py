@@ -13,6 +13,7 @@ class Terms(NamedTuple):
     arrivals: tuple[float, ...] = ()  # the chance that each item comes; empty if all of them do
     ends: tuple[float, float] | None = None  # every value lies between these
     difference: bool = False  # whether the two means are subtracted, and not divided
+    prophet_quantile: float = 0.0  # if not 0, she takes this top quantile, and not her best ℓ
     # For simulation: from a generator and a number of trials, the items in each trial.
     draw_counts: Callable[[Any, int], Any] | None = None
     # Likewise the quantiles of the items that she takes, if those are not her best ℓ. Each trial
