@@ -1,88 +1,187 @@
 """The prophet's quantile law when the number of items N is random.
 
-All of it follows from the law of M, the number of items in the top-u quantile, which mixes
-Bin(N, u) over N. Summing over N would cost n terms. But M is also a random share of the items in
-any larger quantile, and those are few. So their law is tabulated for the quantiles 1, ½, ¼, ….
+With f(x) = E x^N, and f_c = f^(c) / c!, the law has the density
+
+    Σ_s (w_s − w_{s+1})·s·(s + 1)·u^(s−1)·f_{s+1}(1 − u) / E N,
+
+and an atom at 1. That is a polynomial of degree n, too slow to sum for every state in every step.
+So [0, 1] is cut into pieces, on each of which a short Taylor series holds the density to its last
+digits. Masses and moments are integrals of those series. They are added up from the end of the law
+at which they are small, so both tails keep their digits.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from worstcase.model.jit import Floats, Indices, kernel
+from worstcase.model.jit import Floats, kernel, sums_from_end
 from worstcase.model.problem import Problem
+
+_TERMS = 20  # of a series; the pieces are so short that term j is below 1 / j! of the sum
+_NEGLIGIBLE = 45.0  # a value of N is left out if it adds less than e⁻⁴⁵ of what another adds
+_HALVINGS_NEAR_ONE = 44  # closer to 1 than 2⁻⁴⁴, binary64 could not tell the pieces apart
+_LIFT = 2.0**450  # powers are multiplied by its square, so that they underflow later than the sums
+_POWERS_AT_ONCE = 1 << 20  # which bounds the memory
+_RECIPROCALS = 1 / np.arange(1.0, 256)
+
+# Columns of a piece. The masses and moments are those of `LawAt`, at the anchor.
+_ANCHOR, _RADIUS, _BELOW, _ABOVE, _MOMENT_BELOW, _MOMENT_ABOVE, _SERIES = range(7)
 
 
 class Mixture(NamedTuple):
-    counts: Floats  # row i is the law of the number of items in the top 2⁻ⁱ quantile
-    lengths: Indices  # of each row; beyond it, no probability is left that binary64 would notice
-    weights: Floats  # w_s, with 0 at s = 0 and past ℓ
-    mean: float  # E N
-    most: float  # G(1)
+    """On a piece, the density at anchor + radius·y is a power series in y, for |y| ≤ 1."""
+
+    starts: Floats  # of the pieces, ascending from 0
+    pieces: Floats  # a row for each; only the first, where u^(ℓ−1) leads, has over `_TERMS` terms
     atom: float  # P(Q = 1)
 
 
-def _halved(chances: Floats, length: int) -> Floats:
-    """The law of a count of which each unit is kept with probability ½, by Horner's rule."""
-    kept = np.zeros(length + 1)
-    for chance in chances[::-1]:
-        kept[1:] = 0.5 * (kept[1:] + kept[:-1])
-        kept[0] = 0.5 * kept[0] + chance
-    return kept[:length]
+class _Stretch(NamedTuple):
+    """Neighbouring pieces whose series are computed together."""
+
+    anchors: Floats
+    radii: Floats
+    unit: float  # about the size of their quantiles; powers of u are taken in this unit
+    most_items: int  # larger values of N add nothing here
 
 
 def mixture_of(problem: Problem) -> Mixture:
     assert problem.horizon
-    last, l, mean = problem.last_item, problem.l, problem.horizon.mean
-    chances = np.array([0.0, *problem.horizon.probabilities[:last]])
-    rows = [chances / math.fsum(chances)]
-    for halvings in range(1, last.bit_length()):
-        expected = last / 2**halvings
-        rows.append(_halved(rows[-1], min(int(expected + 12 * expected**0.5) + l + 45, last + 1)))
-    counts = np.array([np.pad(row, (0, last + 1 - len(row))) for row in rows])
-    weights = np.pad(problem.rank_weights, (1, 2))
-    by_count = np.pad(weights, (0, last))[: last + 1]
-    most, atom = rows[0] @ np.cumsum(by_count), rows[0] @ (np.arange(last + 1) * by_count) / mean
-    return Mixture(counts, np.array(list(map(len, rows))), weights, mean, most, atom)
+    chances = np.array([0.0, *problem.horizon.probabilities[: problem.last_item]])
+    biased = chances / math.fsum(chances * np.arange(len(chances)))  # P(N = i) / E N
+    weights = np.array(problem.rank_weights)
+    atom = math.fsum(
+        i * w * p for i, (w, p) in enumerate(zip(weights, biased[1:], strict=False), 1)
+    )
+    drops = weights - np.append(weights[1:], 0.0)
+
+    stretches = list(_stretches(biased, drops))
+    anchors = np.concatenate([stretch.anchors for stretch in stretches])
+    radii = np.concatenate([stretch.radii for stretch in stretches])
+    series, row = np.zeros((len(anchors), len(drops) + _TERMS)), 0
+    for stretch in stretches:
+        found = _series(biased, drops, stretch, _TERMS if row else series.shape[1])
+        series[row : row + len(found), : found.shape[1]] = found
+        row += len(found)
+    pieces = np.column_stack([anchors, radii, *_at_anchors(anchors, radii, series, atom), series])
+    return Mixture(np.maximum(anchors - radii, 0.0), pieces, atom)
+
+
+def _stretches(biased: Floats, drops: Floats) -> Iterator[_Stretch]:
+    """Pieces that cover [0, 1]. All their anchors a are dyadic, so that 1 − a is exact.
+
+    The first is anchored at 0 and the last at 1, where the density may vanish as a power. Between
+    them, each octave of u or of 1 − u is cut so finely that no term u^(s−1)·(1 − u)^(N−s−1) that
+    matters changes by more than a factor e within a radius.
+    """
+    l, last, lowest_rank = len(drops), len(biased) - 1, 1 + int(np.flatnonzero(drops)[0])
+    # Large values of N matter most to the highest rank that they can fill, so it decides on them.
+    hits = min(l + 1, last)
+    items = hits + np.flatnonzero(biased[hits:])
+    log_ways = np.append(0.0, np.cumsum(np.log1p(hits / np.arange(1.0, last - hits + 1))))
+    log_terms = np.log(biased[items]) + log_ways[items - hits]
+
+    def octave(low: float, high: float) -> _Stretch:
+        decay = -math.log1p(-low)
+        count = items.searchsorted(hits + (750 + 3.5 * l) / decay)  # the rest underflow
+        logs = log_terms[:count] - decay * items[:count]
+        most = int(items[:count][logs >= logs.max() - _NEGLIGIBLE][-1]) if count else hits
+        rate = (l - 1) / low + max(most - lowest_rank - 1, 0) / (1 - high)
+        parts = 1 << int(rate * (high - low) / 2).bit_length()
+        radius = (high - low) / (2 * parts)
+        anchors = low + radius * np.arange(1, 2 * parts, 2)
+        return _Stretch(anchors, np.full(parts, radius), min(low, 0.5), most)
+
+    halvings = last.bit_length() + 1
+    yield _Stretch(np.zeros(1), np.array([0.5**halvings]), 0.5**halvings, last)
+    for i in range(halvings, 1, -1):
+        yield octave(0.5**i, 0.5 ** (i - 1))
+    upper = [octave(1 - 0.5**i, 1 - 0.5 ** (i + 1)) for i in range(1, _HALVINGS_NEAR_ONE)]
+    anchors = np.concatenate([*(part.anchors for part in upper), [1.0]])
+    radii = np.concatenate([*(part.radii for part in upper), [0.5**_HALVINGS_NEAR_ONE]])
+    yield _Stretch(anchors, radii, 0.5, upper[0].most_items)
+
+
+def _derivatives(biased: Floats, stretch: _Stretch, orders: range) -> Floats:
+    """f_c(1 − anchor)·unit^c·_LIFT² / E N, with a row for each anchor and a column for each c."""
+    most = stretch.most_items
+    fewest = min(int(np.flatnonzero(biased)[0]), most)
+    misses = np.arange(max(fewest - orders.stop, 0), most + 1)
+    padded = np.append(biased[: most + 1], np.zeros(orders.stop))
+    ways, coefficients = np.ones(len(misses)), np.empty((len(orders), len(misses)))
+    for c in range(1, orders.stop):
+        ways *= (misses + c) * stretch.unit / c
+        if c in orders:
+            coefficients[c - orders.start] = ways * padded[misses + c]
+    batches = math.ceil(len(stretch.anchors) * len(misses) / _POWERS_AT_ONCE)
+    sums = []
+    for anchors in np.array_split(stretch.anchors, batches):
+        powers = np.square(_LIFT * (1 - anchors[:, None]) ** (misses / 2))
+        # einsum sums in a fixed order, whatever threads the BLAS has.
+        sums.append(np.einsum("am,cm->ac", powers, coefficients))
+    return np.concatenate(sums)
+
+
+def _series(biased: Floats, drops: Floats, stretch: _Stretch, terms: int) -> Floats:
+    """So many terms of the density's series on each piece, by Horner's rule over the ranks."""
+    orders = range(2 + int(np.flatnonzero(drops)[0]), len(drops) + 1 + _TERMS)
+    derivatives = _derivatives(biased, stretch, orders)
+    anchors, radii = stretch.anchors[:, None] / stretch.unit, stretch.radii[:, None] / stretch.unit
+    steps, series = (-radii) ** np.arange(_TERMS), np.zeros((len(anchors), terms))
+    for s in range(len(drops), 0, -1):
+        shifted = radii * series[:, :-1]
+        series *= anchors
+        series[:, 1:] += shifted
+        if drops[s - 1]:
+            ways = np.array([float(math.comb(s + 1 + j, j) * s * (s + 1)) for j in range(_TERMS)])
+            own = derivatives[:, s + 1 - orders.start :][:, :_TERMS]
+            series[:, :_TERMS] += own * (drops[s - 1] * ways * steps)
+    return series / (stretch.unit * _LIFT) ** 2
+
+
+def _at_anchors(anchors: Floats, radii: Floats, series: Floats, atom: float) -> list[Floats]:
+    """The mass below and above each anchor, and then the moment below and above it."""
+    j, sides = np.arange(series.shape[1]), np.array([-1.0, 1.0])[:, None]
+    # Each piece has a part on either side of its anchor. The atom is the part to the right of 1.
+    masses = np.einsum("aj,sj->as", series, sides**j / (j + 1)) * radii[:, None]
+    moments = np.einsum("aj,sj->as", series, sides ** (j + 1) / (j + 2)) * radii[:, None] ** 2
+    moments += anchors[:, None] * masses
+    columns = []
+    for parts in (masses.ravel(), moments.ravel()):
+        parts[0], parts[-1] = 0.0, atom
+        columns += [sums_from_end(parts[::-1].copy())[::-1][1::2], sums_from_end(parts)[1::2]]
+    return columns
 
 
 @kernel
 def mixture_at(mixture: Mixture, u: float) -> tuple[float, float, float, float, float, float]:
-    """The fields of `LawAt`."""
-    weights, top = mixture.weights, len(mixture.weights) - 1
-    point = max(u, 1e-100)  # the sums below are divided by it
-    row, share = 0, point
-    while 2 * share <= 1 and row + 1 < len(mixture.lengths):
-        row, share = row + 1, 2 * share
-    hits = np.zeros(top + 1)  # P(M = t)
-    beyond = beyond_mean = 0.0  # P(M > top) and E[M; M > top]
-    for count in range(mixture.lengths[row] - 1, -1, -1):  # Horner's rule: each pass adds an item
-        beyond_mean += share * (beyond + (top + 1) * hits[top])
-        beyond += share * hits[top]
-        for t in range(top, 0, -1):
-            hits[t] = (1 - share) * hits[t] + share * hits[t - 1]
-        hits[0] = (1 - share) * hits[0] + mixture.counts[row, count]
-
-    # The derivative of P(M ≥ t) in u is t·P(M = t) / u.
-    taken = above = moment = density = tilt = previous_drop = 0.0
-    below = beyond_mean
-    for t in range(1, top + 1):
-        taken += weights[t]  # what the prophet takes from t items
-        drop = (t - 1) * (weights[t - 1] - weights[t])
-        above += hits[t] * t * weights[t]
-        below += hits[t] * t * (1 - weights[t])
-        moment += hits[t] * (taken - t * weights[t])
-        density += hits[t] * t * drop
-        tilt += hits[t] * t * ((t - 2) * drop - (t - 1) * previous_drop)
-        previous_drop = drop
-    moment = (moment + beyond * taken) / mixture.mean if u else 0.0
-    scale = 1 / (mixture.mean * point)
+    """The fields of `LawAt` at the quantile u."""
+    pieces, row, after = mixture.pieces, 0, len(mixture.starts)
+    while after - row > 1:
+        middle = (row + after) // 2
+        if mixture.starts[middle] <= u:
+            row = middle
+        else:
+            after = middle
+    anchor, radius = pieces[row, _ANCHOR], pieces[row, _RADIUS]
+    offset = u - anchor
+    y = offset / radius
+    density = slope = mass = moment = 0.0
+    for j in range((_TERMS if row else pieces.shape[1] - _SERIES) - 1, -1, -1):
+        term = pieces[row, _SERIES + j]
+        slope = slope * y + density
+        density = density * y + term
+        mass = mass * y + term * _RECIPROCALS[j]
+        moment = moment * y + term * _RECIPROCALS[j + 1]
+    mass, moment = offset * mass, offset * (anchor * mass + offset * moment)  # from the anchor to u
+    # Rounding can make a result negative only where it underflows.
     return (
-        below * scale,
-        above * scale,
-        moment,
-        max(mixture.most / mixture.mean - moment, 0.0),
-        density * scale / point,
-        tilt / (density * point) if density else 0.0,
+        max(pieces[row, _BELOW] + mass, 0.0),
+        max(pieces[row, _ABOVE] - mass, 0.0),
+        max(pieces[row, _MOMENT_BELOW] + moment, 0.0),
+        max(pieces[row, _MOMENT_ABOVE] - moment, 0.0),
+        max(density, 0.0),
+        slope / (density * radius) if density > 0 else 0.0,
     )
