@@ -1,4 +1,7 @@
-"""The default search: the equilibrium iteration while it gains, and then Newton's method."""
+"""The default search: the equilibrium iteration while it gains, and then Newton's method.
+
+With a random horizon, proximal rounds come between the two.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,23 +16,32 @@ from worstcase.optimise.runs import MAX_LIMIT_STATES, Runs, most_runs
 from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress, silent
 
-# Stalls that the iteration may meet. With equal weights their cause is a tie, which other tactics
-# resolve far sooner than Newton's method could. With tapering weights they mostly go on for ever.
-_STALLS_WITH_EQUAL_WEIGHTS, _STALLS = 6, 2
-# Rounding stops Newton's method near this gap. The iteration goes further, so on the way to such a
-# goal it may try all its tactics three times, once its gap is promising.
+# When the iteration gives up. It stalls when its residual stops halving, and then changes its
+# tactics. It is allowed so many stalls:
+_STALLS = 2  # with tapering weights, where further tactics seldom help
+_STALLS_WITH_EQUAL_WEIGHTS = 6  # the cause is then mostly a tie, which some tactic soon resolves
+_STALLS_WITH_A_HORIZON = 0  # proximal rounds follow, and are quicker than any tactic
+# Rounding stops Newton's method near the gap `_NEWTONS_REACH`. For a goal about that small, an
+# iteration that has come within `_PROMISING_GAP` may try each of its tactics three times.
 _NEWTONS_REACH, _PROMISING_GAP, _STALLS_PAST_NEWTON = 1e-11, 1e-5, 18
-# Gaps and residuals, each to be divided by the square of the number of runs.
-_PLANNED_RUN_GAP = 0.6  # about twice what the runs usually cost, so that few steps are needed
-_LARGEST_RUN_GAP = 2.0  # a gap this small may be all that the runs allow
-_NEARLY_SOLVED = 3.0  # at this residual, the gap is mostly within the planned one
-_SOLVED = 0.02  # and at this one, more steps would gain nothing
-_SETTLED = 0.2  # a guarantee that moves less than this in four steps is near its best
-_RESIDUALS_PER_GAP = 100  # about the most; until then, it is seldom worth looking at the gap
-_FIRST_RUNS, _RUNS_PER_PICK = 48, 4  # so that a run seldom holds more than one pick
-_GROWTH = 8  # from one game to the next; all the smaller ones then cost a seventh of the last
-_SMALL_GAME = 1_000  # states; below this an evaluation is cheap, and so is a cold start
-_STEPS_UNSEEN = 6  # in a larger game, where evaluating both witnesses costs a few steps
+
+# What a game on R runs can achieve. Grouping the items into runs widens the gap by about 0.3 / R²,
+# so each of these numbers is divided by R² before it is used.
+_PLANNED_RUN_GAP = 0.6  # R is chosen to make this the goal, which leaves room for a rough solve
+_LARGEST_RUN_GAP = 2.0  # a gap below this may be due to the runs alone, so more runs are tried
+_NEARLY_SOLVED = 3.0  # at this residual, the gap is usually below the planned one
+_SOLVED = 0.02  # at this residual, further steps on the same runs gain nothing
+_SETTLED = 0.2  # a policy whose guarantee moves less than this in four steps is near its best
+
+# How many runs each game has.
+_FIRST_RUNS = 48  # the fewest, in the first game
+_RUNS_PER_PICK = 4  # also the fewest, so that the gambler seldom picks twice within a run
+_GROWTH = 8  # the factor from one game to the next; all earlier games cost a seventh of the last
+
+# How often the witnesses are evaluated, which costs as much as a few steps.
+_SMALL_GAME = 1_000  # up to so many states, after every step; such a game also needs no warm start
+_STEPS_UNSEEN = 6  # in a larger game, at least once in so many steps
+_RESIDUALS_PER_GAP = 100  # and from when the residual is within this factor of the goal
 
 
 def equilibrium_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
@@ -38,7 +50,7 @@ def equilibrium_search(problem: Problem, gap: float, progress: Progress = silent
 
 
 def newton_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
-    """The same, by Newton's method alone."""
+    """Bracket the answer to within `gap`, by Newton's method from a cold start."""
     return _search(Bracket(problem, gap), "newton", progress)
 
 
@@ -53,7 +65,10 @@ def _search(bracket: Bracket, method: str, progress: Progress) -> Solution:
                 stopped = "rounding"
         if method == "equilibrium" and not stopped:
             ladder = _Ladder(bracket, progress, interrupt)
-            stopped, steps = ladder.climb(), ladder.steps
+            stopped = ladder.climb()
+            if problem.horizon and not stopped:
+                stopped = ladder.go_on_by_rounds()
+            steps = ladder.steps
             del ladder
         if not stopped and bracket.gap < _NEWTONS_REACH:
             stopped = "rounding"
@@ -75,7 +90,7 @@ class _Ladder:
         self.last: Iteration | None = None
 
     def climb(self) -> str | None:
-        """Returns a reason if no other search should follow."""
+        """Solve ever finer games. Returns why the search is over, or None if another may help."""
         bracket, problem = self.bracket, self.problem
         count, planned = self._plan()
         while True:
@@ -96,8 +111,19 @@ class _Ladder:
             # Aim a little past the goal, and take no step too small to be worth a new game.
             count *= min(max(1.1 * math.sqrt(bracket.gap / bracket.goal), 1.3), 2 * _GROWTH)
 
+    def go_on_by_rounds(self) -> str | None:
+        """Start proximal rounds where the iteration stalled. Returns a reason as `climb` does."""
+        from worstcase.optimise.proximal.rounds import ProximalSearch
+
+        assert self.last
+        rounds = ProximalSearch(self.last.game.runs, self.bracket, self.progress, self.interrupt)
+        tables, self.last = self.last.iterate, None
+        rounds.run(*tables)
+        self.steps += rounds.steps
+        return "ended" if self.bracket.closed or self.interrupt.is_set() else None
+
     def _plan(self) -> tuple[float, float]:
-        """The runs of the first game, and of the first that may meet the goal."""
+        """How many runs the first game has, and how many should be enough to meet the goal."""
         problem = self.problem
         fewest = max(_FIRST_RUNS, _RUNS_PER_PICK * max(problem.k, problem.l))
         if problem.is_limit:  # its witnesses are cheap, and each game shows what the next needs
@@ -108,7 +134,10 @@ class _Ladder:
         return count, planned
 
     def _steps(self, runs: Runs) -> Iterator[Iteration]:
-        """The iteration after each step. It stops if it stalls or is interrupted, and offers."""
+        """Yield the iteration on these runs after each of its steps.
+
+        If it stalls too often or is interrupted, it offers its witnesses and ends.
+        """
         game, last, self.last = Game(runs), self.last, None
         guess = game.guess_from(last.game, last.iterate) if last else game.first_guess()
         del last
@@ -167,9 +196,12 @@ class _Ladder:
         return True
 
     def _patience(self, runs: Runs) -> int:
+        """How many stalls the iteration is allowed on these runs."""
         gap = self.bracket.gap
         if not runs.finest and gap <= _LARGEST_RUN_GAP / runs.count**2:
             return _STALLS  # more runs will do more
         if self.bracket.goal < 10 * _NEWTONS_REACH and gap < _PROMISING_GAP:
             return _STALLS_PAST_NEWTON
+        if self.problem.horizon:
+            return _STALLS_WITH_A_HORIZON
         return _STALLS_WITH_EQUAL_WEIGHTS if min(self.problem.rank_weights) == 1 else _STALLS

@@ -10,6 +10,7 @@ from worstcase.model.objective import least_between
 from worstcase.optimise.bracket import Bracket
 from worstcase.optimise.newton.barrier import Barrier, ScoredPolicy
 from worstcase.optimise.newton.boxes import Boxes, first_knots
+from worstcase.optimise.proximal.rounds import ProximalSearch
 from worstcase.optimise.runs import MAX_LIMIT_STATES, Runs
 from worstcase.progress import Progress
 
@@ -20,6 +21,9 @@ _RESOLVED = 2  # tolerances; with a larger shortfall, it is the boxes that limit
 _RUN_GAP = 0.1  # over rows²: about the least that the runs cost
 _WORTH_EVALUATING = 3  # goals; the witnesses do up to that much better than the smooth game
 _WORTH_KEEPING = 1e-8  # rounding has stopped no search at a wider gap
+# With a random horizon, proximal rounds start from the answer once its gap is below the first of
+# these numbers, and again whenever it has fallen by the second.
+_FIRST_ROUNDS, _BETWEEN_ROUNDS = 5e-6, 10
 # The limits below end a search that rounding has stopped. None is near on the benchmark's family.
 _STEPS_PER_STAGE = 30
 _FAILED_STAGES = 4
@@ -32,6 +36,7 @@ class NewtonSearch:
         self.bracket, self.progress, self.interrupt = bracket, progress, interrupt
         self.problem, self.steps = bracket.problem, 0
         self._smooth_gap = 1.0
+        self._rounds_due = _FIRST_ROUNDS if self.problem.horizon else 0.0
         boxes = Boxes(self.problem, first_knots(self.problem))
         # With fewer runs than the largest rate, the midpoint rule would not keep V convex.
         rate = boxes.knots[-1] * self.problem.gambler_items
@@ -61,6 +66,10 @@ class NewtonSearch:
                     if barrier.runs.finest and self.problem.is_limit:
                         return f"the limit of {MAX_LIMIT_STATES:,} states was reached"
                     runs *= 2
+            if resolved and self._smooth_gap < self._rounds_due:
+                self._try_proximal_rounds(policy.quantiles)
+                if bracket.closed:
+                    return "ended"
             del centred, policy
             if resolved and runs == barrier.runs.count:
                 self._shrink_tolerance()
@@ -104,6 +113,13 @@ class NewtonSearch:
             barrier.split(parts)
         if runs > barrier.runs.count and not barrier.runs.finest:
             barrier.use_runs(Runs(self.problem, runs))
+
+    def _try_proximal_rounds(self, quantiles: Floats) -> None:
+        """With a random horizon, they mostly finish far sooner than the last stages would."""
+        rounds = ProximalSearch(self.barrier.runs, self.bracket, self.progress, self.interrupt)
+        rounds.run(quantiles, self.barrier.reply.thresholds)
+        self.steps += rounds.steps
+        self._rounds_due = self._smooth_gap / _BETWEEN_ROUNDS
 
     def _offer(self, quantiles: Floats) -> float:
         """Hand over both witnesses, and return the gap between their own scores."""
