@@ -7,6 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from worstcase.display import number_text
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
@@ -19,7 +20,7 @@ _LIMIT_STEPS = 4096  # on which the gambler's value is bounded; the excess is ab
 
 def decimal_of(number: float) -> Decimal:
     """The shortest decimal whose nearest binary64 number is this one."""
-    return Decimal(repr(float(number))).normalize(EXACT)
+    return Decimal(number_text(number))
 
 
 def decimal_text(number: Decimal) -> str:

@@ -66,7 +66,7 @@ def rounded(landscape: Landscape, point: Floats, order: Indices) -> Floats:
             choices = [[low if x - low < high - x else high for x, (low, high) in pairs]]
         trials = (with_number(point, turn, choice) for choice in choices)
         point = best_of(landscape, (landscape.improved(trial, free) for trial in trials))
-    return _after_single_moves(landscape, point, order)
+    return _shortened(landscape, _after_single_moves(landscape, point, order), order)
 
 
 def next_on_grid(landscape: Landscape, point: Floats, index: int) -> list[Floats]:
@@ -86,4 +86,16 @@ def _after_single_moves(landscape: Landscape, point: Floats, order: Indices) -> 
                     point, loss = trial, found
         if loss == before:
             break
+    return point
+
+
+def _shortened(landscape: Landscape, point: Floats, order: Indices) -> Floats:
+    """The point with fewer digits wherever that costs nothing, such as 1 in place of 0.999."""
+    most = landscape.loss(point) + NOISE
+    for index in order:
+        digits = len(decimal_of(point[index]).normalize(EXACT).as_tuple().digits)
+        shorter = (x for fewer in range(1, digits) for x in reversed(on_grid(point[index], fewer)))
+        printable = (x for x in shorter if landscape.neighbours(point, index, x) == (x, x))
+        trials = (with_number(point, index, number) for number in printable)
+        point = next((trial for trial in trials if landscape.loss(trial) <= most), point)
     return point

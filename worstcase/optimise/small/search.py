@@ -9,8 +9,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from worstcase.display import plural
 from worstcase.interrupts import deferred_interrupt
+from worstcase.model.jit import Floats
 from worstcase.model.printed import SmallDistribution, SmallPolicy
 from worstcase.optimise.small.rounding import best_of
 from worstcase.optimise.small.values import FewValues
@@ -21,7 +24,7 @@ from worstcase.progress import Progress
 MAX_VALUES = 16
 MAX_WINDOWS = 10
 MAX_DIGITS = 12
-_WORTH_A_SIZE = 1e-8  # the least gain for which a witness may grow
+_WORTH_A_SIZE = 1e-7  # the least gain, as a share of the bound, for which a witness may grow
 
 Witness = TypeVar("Witness", SmallDistribution, SmallPolicy)
 
@@ -64,7 +67,7 @@ def _steepness(best: Solution) -> float:
     """A factor that gives the losses of all problems about the same curvature."""
     problem = best.problem
     flawless = problem.score(problem.measure(1.0, 1.0))
-    return 10 / max(flawless - problem.score(getattr(best, problem.policy_side)), 1e-4)
+    return 1 / max(flawless - problem.score(getattr(best, problem.policy_side)), 1e-4)
 
 
 def _grown(
@@ -85,9 +88,11 @@ def _grown(
         landscape = make(heed_interrupt)
         try:
             for witness in _candidates(landscape, size, noun, progress):
-                if (loss := landscape.true_loss(witness)) < least - _WORTH_A_SIZE:
+                loss = landscape.true_loss(witness)
+                margin = _WORTH_A_SIZE * max(abs(loss), 1e-3)
+                if loss < least - margin:
                     kept, least = witness, loss
-                if least <= landscape.goal + _WORTH_A_SIZE:
+                if least <= landscape.goal + margin:
                     break
         except KeyboardInterrupt:
             if kept is None:
@@ -102,10 +107,13 @@ def _candidates(
     """Rounded witnesses of each size in turn. The work of a size grows about as its square."""
     point = None
     for current in range(1, size + 1):
-        starts, optima = list(landscape.starts(current, point)), []
-        for done, start in enumerate(starts):
-            progress(plural(current, noun), (current - 1 + 0.6 * done / len(starts)) ** 3, size**3)
-            optima.append(landscape.improved(start, landscape.free(start)))
-        point = best_of(landscape, optima)
-        progress(f"rounding {plural(current, noun)}", (current - 0.4) ** 3, size**3)
+        random, optima = np.random.default_rng(current), list[Floats]()
+        starts = list(landscape.starts(current, point, random))
+        tries = len(starts) + landscape.shakes
+        for done in range(tries):
+            progress(plural(current, noun), (current - 1 + 0.7 * done / tries) ** 3, size**3)
+            start = starts[done] if done < len(starts) else landscape.shaken(optima[0], random)
+            optima = [best_of(landscape, [*optima, landscape.improved(start)])]
+        point = optima[0]
+        progress(f"rounding {plural(current, noun)}", (current - 0.3) ** 3, size**3)
         yield from filter(None, map(landscape.witness, landscape.roundings(point)))

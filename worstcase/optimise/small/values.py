@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import reduce
+from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
@@ -25,7 +26,7 @@ from worstcase.optimise.small.gradients import demand_and_slope, offers
 from worstcase.optimise.small.rounding import Mask, on_grid, rounded
 from worstcase.optimise.solution import Solution, rounding_allowance
 
-_RANDOM_STARTS = 3  # for each way of treating the top value
+_RANDOM_STARTS = 4  # for each way of treating the top value
 _ITERATIONS = 150
 _LIMIT_RARE = 1e-12  # the rate that stands for a tail
 _FARTHEST = 30.0  # that one search moves a logarithm
@@ -34,11 +35,13 @@ _FARTHEST = 30.0  # that one search moves a logarithm
 class FewValues:
     """The adversary's side. Its loss is the best gambler's score."""
 
+    shakes = 4
+
     def __init__(
         self, best: Solution, digits: int, steepness: float, heed_interrupt: Callable[[], None]
     ) -> None:
         problem = self._problem = best.problem
-        self._best, self._digits, self._steepness = best, digits, steepness
+        self._best, self._digits, self._steepness = best, digits, 10 * steepness
         self._heed_interrupt = heed_interrupt
         self._law, self._objective = quantile_law(problem), objective_of(problem)
         self._goes_on = chances_to_go_on(problem)
@@ -47,8 +50,8 @@ class FewValues:
         self.goal = problem.score(getattr(best, problem.policy_side))
 
         # The gambler's total is nearly linear in 1/n, so two short programmes stand for a long one.
-        short, self._items = 100 + 10 * problem.k, 1 if problem.is_limit else problem.items
-        if problem.n <= 6 * short or len(self._goes_on):
+        short, self._items = 200 + 10 * problem.k, 1 if problem.is_limit else problem.items
+        if problem.n <= 4 * short or len(self._goes_on):
             self._programmes = [(problem.items, 1.0)]
         else:
             beyond = 1 - 2 * short / problem.n
@@ -56,9 +59,12 @@ class FewValues:
         self._most = self._programmes[-1][0] / self._items  # of all chances together
         places = math.ceil(math.log10(max(self._items, problem.prophet_items))) + digits + 1
         self._rare = _LIMIT_RARE if problem.is_limit else float(f"1e-{places}")
+        # Papers state a limit with a tail, so another top value must gain what the digits can show.
+        prefers_tail = problem.is_limit and problem.has_tail
+        self._handicap = prefers_tail * 10.0 ** -max(digits, 3) / steepness
 
     def loss(self, point: Floats) -> float:
-        return self._loss_and_slopes(point)[0]
+        return self._loss_and_slopes(point)[0] + self._handicap * (self._rare not in point)
 
     def _loss_and_slopes(self, point: Floats) -> tuple[float, Floats]:
         """The slopes are along the logarithms of the heights above LOW, and of the chances."""
@@ -102,20 +108,20 @@ class FewValues:
         by_mass = np.append(0.0, np.cumsum((steps * slope)[1:]))
         return np.concatenate(([steps @ wanted], by_height, by_mass))
 
-    def free(self, point: Floats) -> Mask:
+    def _free(self, point: Floats) -> Mask:
         """All but a value at an end of the range, and the probability of a tail."""
         values, chances = _halves(point)
         pinned = (chances == self._rare) & self._problem.has_tail
         return np.append((self._low < values) & (values < self._high), ~pinned)
 
-    def improved(self, point: Floats, free: Mask) -> Floats:
-        free = free & self.free(point)
+    def improved(self, point: Floats, free: Mask | bool = True) -> Floats:
+        free = free & self._free(point)
         if not free.any():
             return point
         is_value = (np.arange(len(point)) <= len(point) // 2)[free]
         base = np.where(is_value, self._low, 0.0)
         most = np.where(is_value, self._high, self._most)
-        best, least_loss = point, self.loss(point)
+        best, least_loss = point, math.inf
 
         def steepened(logarithms: Floats) -> tuple[float, Floats]:
             nonlocal best, least_loss
@@ -132,7 +138,7 @@ class FewValues:
         highs = np.clip(np.log(most - base), start, start + _FARTHEST)
         bounds, options = np.column_stack((lows, highs)), {"maxiter": _ITERATIONS, "ftol": 1e-8}
         minimize(steepened, start, jac=True, method="SLSQP", bounds=bounds, options=options)
-        return self._rescaled(best) if (free == self.free(point)).all() else best
+        return self._rescaled(best) if (free == self._free(point)).all() else best
 
     def _rescaled(self, point: Floats) -> Floats:
         """With no range the unit is free, so the least positive value becomes 1."""
@@ -141,34 +147,52 @@ class FewValues:
             return point
         return np.append(values / values[values > 0].min(), chances)
 
-    def starts(self, size: int, smaller: Floats | None) -> Iterator[Floats]:
+    def starts(
+        self, size: int, smaller: Floats | None, random: np.random.Generator
+    ) -> Iterator[Floats]:
         """The best point of the size below with one value split, and coarse worst cases."""
         if smaller is None:
             yield np.array([1.0 if self._problem.has_tail else self._high])
             return
-        random = np.random.default_rng(size)
-        for keeps_top in (True, False):
-            for attempt in range(_RANDOM_STARTS if size > 2 + keeps_top else 1):
-                shares = random.dirichlet(np.full(size - 1 - keeps_top, 3.0 if attempt else 1e6))
-                yield self._coarsened(np.append(0.0, np.cumsum(shares)), keeps_top)
+        # A lowest value above 0 helps only if the items may run out before the picks do.
+        for keeps_top, floor in product((True, False), range(1 + bool(len(self._goes_on)))):
+            groups = size + floor - 1 - keeps_top
+            for attempt in range(_RANDOM_STARTS if groups > 1 else 1):
+                shares = random.dirichlet(np.full(groups, 4 / attempt if attempt else 1e6))
+                values, chances = self._coarsened(np.append(0.0, np.cumsum(shares)), keeps_top)
+                yield np.append(values[floor:], chances[floor:])
         values, chances = _halves(smaller)
-        for a in random.permutation(np.flatnonzero(values[1:] > self._low))[:4]:
+        for a in random.permutation(np.flatnonzero(values[1:] > self._low))[:6]:
             below = values[values < values[a + 1]].max(initial=self._low)
             if chances[a] > self._rare:
                 halved = np.append(chances, chances[a])
                 halved[[a, -1]] /= 2
                 yield np.concatenate((values, [0.3 * below + 0.7 * values[a + 1]], halved))
 
-    def _coarsened(self, cuts: Floats, keeps_top: bool) -> Floats:
+    def shaken(self, point: Floats, random: np.random.Generator) -> Floats:
+        """A start near the point. Thresholds that cross values make many local optima."""
+        values, chances = _halves(point)
+        spread = random.choice([0.03, 0.1, 0.3])
+        heights = (values - self._low) * random.lognormal(0, spread, len(values))
+        chances = chances * random.lognormal(0, spread, len(chances))
+        chances = np.maximum(chances, self._rare * self._problem.has_tail)
+        chances *= min(0.99 * self._most / (chances.sum() or 1), 1.0)
+        moved = np.append(np.minimum(self._low + heights, self._high), chances)
+        return np.where(self._free(point), moved, point)
+
+    def _coarsened(self, cuts: Floats, keeps_top: bool) -> tuple[Floats, Floats]:
         """The worst case with its layers merged, between these shares of the prophet's total."""
         worst, usual = self._best.adversary, self._problem.k / self._problem.gambler_items
-        layers = np.clip(worst.exceed[:-1][::-1], 2 * self._rare, 0.9 * self._most)
-        weights = np.diff(worst.values)[::-1] * demand_and_slope(self._law, layers)[0]
+        layers = np.append(self._most, worst.exceed[:-1])[::-1]
+        layers = np.clip(layers, 2 * self._rare, 0.9 * self._most)
+        heights = np.diff(worst.values, prepend=self._low)[::-1]
+        weights = heights * demand_and_slope(self._law, layers)[0]
         if self._problem.has_tail:
             layers, weights = np.append(self._rare, layers), np.append(worst.tail, weights)
-        # One more layer, in case the worst distribution is a constant or a bare tail.
-        layers = np.append(layers, max(layers.max(initial=0), min(usual, 0.9 * self._most)))
+        # One more layer, and a little of each, in case the worst case is a constant or a bare tail.
+        layers = np.append(layers, min(usual, 0.9 * self._most))
         weights = np.append(weights, 0.0) + 1e-6 * (weights.sum() or 1) / len(layers)
+        weights, layers = weights[np.argsort(layers, kind="stable")], np.sort(layers)
         top = slice(int(keeps_top))
         merged = slice(int(keeps_top or self._problem.has_tail), None)
         reached = np.append(0.0, np.cumsum(weights[merged]))
@@ -179,24 +203,31 @@ class FewValues:
         heights = np.cumsum((weights / demand_and_slope(self._law, layers)[0])[::-1])
         chances = np.maximum(np.diff(layers, prepend=0.0), 0.01 * layers / len(layers))[::-1]
         if self._problem.has_tail:
-            return np.concatenate(([worst.values[0]], worst.values[0] + heights, chances))
+            return np.append(0.0, heights), np.maximum(chances, self._rare)
         inner = self._low + self._span * heights[:-1] / heights[-1]
-        return np.concatenate(([self._low], inner, [self._high], chances))
+        return np.concatenate(([self._low], inner, [self._high])), chances
 
     def roundings(self, point: Floats) -> Iterator[Floats]:
         """The unit is fixed first, as it is round already, and then the chances."""
-        moving = np.flatnonzero(self.free(point))
-        order = moving[np.lexsort((moving <= len(point) // 2, point[moving] != 1))]
+        values, chances = _halves(point)
+        moving = np.flatnonzero(self._free(point))
+        order = moving[np.lexsort((moving < len(values), point[moving] != 1))]
         yield rounded(self, point, order)
+        if self._problem.has_tail and self._digits < 3 and len(values) > 2:
+            # With so few digits, close values stay apart only just below a power of ten.
+            unit = np.argsort(values)[-2]
+            point = np.append(9 * (values / values[unit]), chances)
+            yield rounded(self, point, np.append(unit, order[order != unit]))
 
     def neighbours(self, point: Floats, index: int, number: float) -> tuple[float, float]:
         if index > len(point) // 2 or self._problem.has_tail:
             return on_grid(number, self._digits)
-        below, above = on_grid(number, self._digits, self._span)
+        size = self._span if self._digits > 1 else self._span / 4  # so that some lie inside
+        below, above = on_grid(number, self._digits, size)
         return max(below, self._low), min(above, self._high)
 
     def witness(self, point: Floats) -> SmallDistribution | None:
-        """The point in decimals, with equal values merged. None if it is no distribution."""
+        """The point in decimals, with equal values merged. None if that is not printable."""
         values, chances = ([*map(decimal_of, half)] for half in _halves(point))
         masses: dict[Decimal, Decimal] = defaultdict(Decimal)
         for value, chance in zip(values[1:], chances, strict=True):
@@ -211,9 +242,11 @@ class FewValues:
         if self._problem.is_limit and masses[values[-1]] == decimal_of(self._rare):
             tail = EXACT.multiply(masses[values[-1]], values.pop())
         chances = [masses[value] for value in values[1:]]
+        if any(len(chance.normalize(EXACT).as_tuple().digits) > self._digits for chance in chances):
+            return None
         if self._problem.has_tail:  # the unit is free, so make every value whole
             places = max(-_exponent(number) for number in (*values, tail) if number)
-            *values, tail = (number.scaleb(places, EXACT) for number in (*values, tail))
+            *values, tail = (Decimal(int(x.scaleb(places, EXACT))) for x in (*values, tail))
         return SmallDistribution(tuple(values), tuple(chances), tail)
 
     def true_loss(self, witness: SmallDistribution) -> float:

@@ -7,6 +7,7 @@ number that must stay below the least objective on each of those lines.
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -34,8 +35,13 @@ from worstcase.optimise.solution import Solution, rounding_allowance
 
 MAX_WIDTH = 12  # quantiles in a window; with more picks than this, neighbouring counts share one
 _ITERATIONS = 100
+_PATIENCE = 40  # evaluations with no gain
 _NEARLY_ONE = 1 - 1e-6  # above it, binary64 holds too few digits of 1 − q
 _TINY = 1e-30  # a layer that stands for the limit u → 0
+
+
+class _StalledError(Exception):
+    """Ends SLSQP, which would otherwise go on zigzagging across a kink."""
 
 
 class _Lines(NamedTuple):
@@ -48,6 +54,8 @@ class _Lines(NamedTuple):
 
 class FewWindows:
     """The gambler's side. Its loss is minus her guaranteed score."""
+
+    shakes = 10
 
     def __init__(
         self,
@@ -73,6 +81,7 @@ class FewWindows:
             closing, end = problem.k * self._takes_last_items, float(problem.last_item)
             self._line = Timeline(end, 1.0, comes.ravel(), closing, shared, self._width)
             self._largest = min(on_grid(MAX_SLOT_ARRIVALS / self._unit, 1)[0], 1.0)
+        self._items_count = not problem.is_limit and self._unit < 1000  # or one changes nothing
         self._smallest = on_grid(1e-4 / max(self._unit, problem.prophet_items), 1)[0]
 
         # What the best policy has seen and taken by each time, for each quantile of a window.
@@ -115,10 +124,16 @@ class FewWindows:
         amounts = np.where(passed, quantiles, layers[:, None]) / denominators[:, None]
         return _Lines(scores, amounts, amounts * visits * passed)
 
-    def free(self, point: Floats) -> Mask:
-        return np.ones(len(point), dtype=bool)
+    def improved(self, point: Floats, free: Mask | bool = True) -> Floats:
+        free = free & np.ones(len(point), dtype=bool)
+        point, count = self._climbed(point, free), self._count(point)
+        if not (self._items_count and free[count:].any()):
+            return point
+        is_quantile = np.arange(len(point)) < count
+        return self._climbed(np.where(is_quantile, point, np.round(point)), free & is_quantile)
 
-    def improved(self, point: Floats, free: Mask) -> Floats:
+    def _climbed(self, point: Floats, free: Mask) -> Floats:
+        """The best point that SLSQP meets. Its variables end with the number to be maximised."""
         moving, count = np.flatnonzero(free), self._count(point)
         if not len(moving):
             return point
@@ -130,16 +145,22 @@ class FewWindows:
             return np.where(is_quantile, np.log(np.maximum(numbers, _TINY)), numbers / self._unit)
 
         best = latest = point, self._lines(point)
-        offset = best[1].scores.min()
+        offset, idle = best[1].scores.min(), 0
 
         def at(variables: Floats) -> tuple[Floats, _Lines]:
-            nonlocal best, latest
+            nonlocal best, latest, idle
             trial, moved = point.copy(), variables[:-1]
             numbers = np.where(is_quantile, np.exp(moved * is_quantile), moved * self._unit)
             trial[moving] = np.clip(numbers, least, most)
             if not (trial == latest[0]).all() and np.isfinite(trial).all():
                 latest = trial, self._lines(trial)
-                best = latest if latest[1].scores.min() > best[1].scores.min() else best
+                gain = latest[1].scores.min() - best[1].scores.min()
+                best, idle = (
+                    latest if gain > 0 else best,
+                    0 if steepness * gain > 1e-6 else idle + 1,
+                )
+                if idle > _PATIENCE:
+                    raise _StalledError
             return latest
 
         def room(variables: Floats) -> Floats:
@@ -154,21 +175,24 @@ class FewWindows:
             return np.column_stack((steepness * slopes, np.full(count + 1, -1.0)))
 
         upwards = np.append(np.zeros(len(moving)), -1.0)
-        minimize(
-            lambda variables: -variables[-1],
-            np.append(variables_of(point[moving]), 0.0),
-            jac=lambda _: upwards,
-            method="SLSQP",
-            bounds=[*zip(variables_of(least), variables_of(most), strict=True), (None, None)],
-            constraints={"type": "ineq", "fun": room, "jac": room_slopes},
-            options={"maxiter": _ITERATIONS, "ftol": 1e-7},
-        )
+        with suppress(_StalledError):
+            minimize(
+                lambda variables: -variables[-1],
+                np.append(variables_of(point[moving]), 0.0),
+                jac=lambda _: upwards,
+                method="SLSQP",
+                bounds=[*zip(variables_of(least), variables_of(most), strict=True), (None, None)],
+                constraints={"type": "ineq", "fun": room, "jac": room_slopes},
+                options={"maxiter": _ITERATIONS, "ftol": 1e-7},
+            )
         return best[0]
 
-    def starts(self, size: int, smaller: Floats | None) -> Iterator[Floats]:
+    def starts(
+        self, size: int, smaller: Floats | None, random: np.random.Generator
+    ) -> Iterator[Floats]:
         """Means of the best policy over some windows, and the size below with one window split."""
-        random, count = np.random.default_rng(size), size * self._width
-        tries = int(np.clip(400 // count, 2, 16))
+        count = size * self._width
+        tries = int(np.clip(200 // count, 2, 10))
         items_seen = self._seen.sum(axis=1)
         for attempt in range(tries):
             shares = random.dirichlet(np.linspace(2, 1, size) * (2.0 if attempt else 1e6))
@@ -185,6 +209,14 @@ class FewWindows:
             split[w + 1] *= 1.25
             inner = np.insert(edges[1:-1], w, 0.5 * (edges[w] + edges[w + 1]))
             yield self._clipped(np.append(split, inner))
+
+    def shaken(self, point: Floats, random: np.random.Generator) -> Floats:
+        """A start near the point, in which some quantiles may have changed places."""
+        count = self._count(point)
+        edges = np.maximum.accumulate([0.0, *point[count:], self._line.end])
+        lengths = (np.diff(edges) + 0.02 * edges[-1]) * random.lognormal(0, 0.3, len(edges) - 1)
+        inner = np.cumsum(lengths)[:-1] / lengths.sum() * edges[-1]
+        return self._clipped(np.append(point[:count] * random.lognormal(0, 0.25, count), inner))
 
     def _averaged(self, inner: Floats) -> Floats:
         """The point whose quantiles are the best policy's means between these edges."""
@@ -218,7 +250,7 @@ class FewWindows:
         count = self._count(point)
         quantiles = np.arange(len(point)) < count
         point = self.improved(np.where(quantiles, point, np.round(point)), quantiles)
-        for _ in range(3 if self._unit < 1000 else 0):  # with more, one item changes nothing
+        for _ in range(3 if self._items_count else 0):
             before = point
             for edge in range(count, len(point)):
                 moved = (self.improved(x, quantiles) for x in next_on_grid(self, point, edge))

@@ -1,8 +1,6 @@
 """What `simplify` returns: one or two small witnesses, and the bounds that they give."""
 
-import html
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from typing import Any
 
 from worstcase.certify.claim import SIDES, Claim
@@ -19,10 +17,9 @@ from worstcase.model.policy import Policy
 from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_text
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import Solution
+from worstcase.verbs.simplify.grids import Grid, values_grid, windows_grid
 
 NO_SCRIPT_IN_THE_LIMIT = "--script needs a finite n; for n = inf, save --out and run verify on it"
-
-Grid = list[list[str]]  # a row of headings, and then the rows of cells
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -196,14 +193,9 @@ class Simplification(Summary):
 
     def title(self) -> str:
         lower, upper = map(self._printed, SIDES)
-        claim = (
-            f"in [{lower}, {upper}]"
-            if lower and upper
-            else f">= {lower}"
-            if lower
-            else f"<= {upper}"
-        )
-        return f"{self.problem.title} {claim}"
+        if lower and upper:
+            return f"{self.problem.title} in [{lower}, {upper}]"
+        return f"{self.problem.title} {f'>= {lower}' if lower else f'<= {upper}'}"
 
     def lines(self) -> list[tuple[str, str]]:
         problem, best = self.problem, self.best
@@ -218,20 +210,18 @@ class Simplification(Summary):
             (side, f"{witnesses[side]}, about {distance:.2g} from the best possible")
             for side, distance in self.distances.items()
         ]
-        standing = "proved in ball arithmetic, for the decimals printed here"
+        proof = "not proved: floating point, widened for rounding (verify proves its file)"
+        if self.certified:
+            proof = "proved in ball arithmetic, for the decimals printed here"
         search = "the best found, and not proved to be the best of its size"
         lines += [
-            (
-                "proof",
-                standing if self.certified else "not proved: floating point (verify proves it)",
-            ),
+            ("proof", proof),
             ("search", f"INTERRUPTED: {search}" if self.interrupted else search),
             ("best possible", f"{bracket_text(best.lower, best.upper)}, not proved here"),
         ]
         if problem.is_limit:
-            lines.append(
-                ("meaning", f"this bounds the liminf and limsup of {problem.quantity} as n grows")
-            )
+            meaning = f"this bounds liminf and limsup of {problem.quantity} as n grows"
+            lines.append(("meaning", meaning))
         return [*lines, *self._verdict(), *problem.remarks]
 
     def _verdict(self) -> list[tuple[str, str]]:
@@ -246,52 +236,12 @@ class Simplification(Summary):
             ("verdict", verdict),
         ]
 
-    def _grids(self) -> list[tuple[str, Grid]]:
-        """Each witness as a caption and a table."""
-        grids = [("The distribution", _values_grid(self.problem, self.table))] if self.table else []
-        if windows := self.windows:
-            share = "rate/n" if self.problem.is_limit else "quantile"
-            caption = f"The policy accepts this top {share}"
-            if windows.takes_last_items:
-                caption += ", and every item once no more are left than picks"
-            grids.append((caption, _windows_grid(self.problem, windows)))
-        return grids
+    def _grids(self) -> list[Grid]:
+        grids = [values_grid(self.problem, self.table)] if self.table else []
+        return grids + ([windows_grid(self.problem, self.windows)] if self.windows else [])
 
     def __repr__(self) -> str:
-        lines = [super().__repr__()]
-        for caption, grid in self._grids():
-            widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-            rows = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in grid)
-            lines += [f"{caption}:", *rows]
-        return "\n".join(lines)
+        return "\n".join([super().__repr__(), *(grid.text() for grid in self._grids())])
 
     def _repr_html_(self) -> str:
-        page = super()._repr_html_()
-        for caption, grid in self._grids():
-            rows = "".join(
-                f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>"
-                for tag, row in zip(["th", *["td"] * len(grid)], grid, strict=False)
-            )
-            page += f"<table><caption>{html.escape(caption)}</caption>{rows}</table>"
-        return page
-
-
-def _values_grid(problem: Problem, table: SmallDistribution) -> Grid:
-    if problem.is_limit:
-        chances = ["the rest", *(f"{decimal_text(rate)}/n" for rate in table.chances)]
-    else:
-        chances = list(map(decimal_text, table.probabilities))
-    rows = [[decimal_text(v), chance] for v, chance in zip(table.values, chances, strict=True)]
-    tail = [[f"{decimal_text(table.tail)}n", "1/n^2"]] if table.tail != Decimal(0) else []
-    return [["value", "probability"], *rows, *tail]
-
-
-def _windows_grid(problem: Problem, windows: SmallPolicy) -> Grid:
-    stretches = windows.by_picks()
-    counts = [str(least) if least == most else f"{least}-{most}" for least, most, _ in stretches]
-    headings = [f"{count} left" for count in counts]
-    if len(headings) < 5:
-        headings = [f"{count} pick{'s' * (count != '1')} left" for count in counts]
-    rows = zip(windows.starts, *(row for _, _, row in stretches), strict=True)
-    first = "from time" if problem.is_limit else "from item"
-    return [[first, *headings], *([*map(decimal_text, row)] for row in rows)]
+        return super()._repr_html_() + "".join(grid.markup() for grid in self._grids())

@@ -28,12 +28,13 @@ from worstcase.optimise.small.search import (
     few_values,
     few_windows,
 )
+from worstcase.optimise.solution import DEFAULT_LIMIT_GAP
 from worstcase.progress import Progress, silent
 from worstcase.verbs.saved import problem_from
 from worstcase.verbs.simplify.result import NO_SCRIPT_IN_THE_LIMIT, Simplification
 from worstcase.verbs.solve import search
 
-_BEST_GAP = 1e-6  # of the bracket that guides the search, and that the bounds are set against
+_QUICK_STATES = 10**5  # with more, the bracket on the best possible is left as wide as in the limit
 
 
 def simplify(
@@ -184,7 +185,8 @@ def _searched(
     progress: Progress,
 ) -> Simplification:
     """The witnesses, with the bounds that their binary64 neighbours give."""
-    best = search(problem, _BEST_GAP * problem.unit, progress=progress)
+    gap = None if problem.k * problem.n <= _QUICK_STATES else DEFAULT_LIMIT_GAP * problem.unit
+    best = search(problem, gap, progress=progress)
     bounds: dict[str, float] = {}
     table, windows, stopped = None, None, best.interrupted
     if atoms:
