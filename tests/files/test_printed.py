@@ -14,7 +14,7 @@ import pytest
 from oracles_items import on_distribution, worst_layer
 
 import worstcase as w
-from worstcase.model.terms import terms_of
+from worstcase.model.definition import definition_of
 
 # Each with what its proposition must say.
 PROBLEMS = {
@@ -24,6 +24,8 @@ PROBLEMS = {
     w.Problem(2, 2, 4, regret=True): r"\mathrm{OPT} - \mathrm{ALG} \ge",
     w.Problem(2, 2, 4, regret=True, range=(5, 7)): "let her accept them all",
     w.Problem(2, 3, 3, m=6): "$m = 6$ values",
+    w.Problem(2, 1, 3, ex_ante=True): r"top $\ell/n$ quantile",
+    w.Problem(1, 2, 4, m=7, range=(1, 3), ex_ante=True): r"top $\ell/m$ quantile",
     w.Problem(2, weights=[0.7, 0.3], horizon={1: 0.2, 3: 0.3, 5: 0.5}): "$0.3$ for $t = 3$",
 }
 
@@ -90,7 +92,7 @@ def test_a_part_that_the_texts_cannot_state_is_refused(monkeypatch):
     stated = problem.as_json() | {"discount": 0.9}
     monkeypatch.setattr(w.Problem, "as_json", lambda _: stated)
     with pytest.raises(w.InputError, match="cannot state a problem with discount"):
-        terms_of(problem)
+        definition_of(problem)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

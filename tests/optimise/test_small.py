@@ -64,6 +64,18 @@ def test_the_whole_worst_case_of_two_items_is_found():
     assert small.lower == pytest.approx((2 + 2**0.5) / 4, abs=1e-7) == small.upper
 
 
+@pytest.mark.parametrize(("n", "known"), [(30, 0.7385592619), ("inf", 1 - 2 / math.e**2)])
+def test_two_values_and_one_window_settle_the_ex_ante_problem(n, known):
+    small = w.simplify(k=2, n=n, ex_ante=True, atoms=2, steps=1, digits=8)
+    assert known - 1e-7 < small.lower < known + 1e-10 and known - 1e-10 < small.upper < known + 1e-7
+
+
+@pytest.mark.parametrize(("atoms", "known"), [(2, 0.8005072), (3, 0.784571)])
+def test_with_a_horizon_the_lowest_value_need_not_be_zero(atoms, known):
+    small = w.simplify(k=2, horizon={3: 0.5, 12: 0.5}, atoms=atoms, digits=5)
+    assert small.values[0] > 0 and small.upper < known + 1e-4  # from differential evolution
+
+
 @pytest.mark.parametrize("problem", PROBLEMS, ids=str)
 def test_small_witnesses_lie_outside_the_bracket_but_near_it(problem):
     small, best = w.simplify(problem, atoms=3, steps=2), w.solve(problem, certify=False)
@@ -83,7 +95,8 @@ def test_a_larger_size_never_does_worse_even_with_few_digits(digits):
 def test_numbers_have_the_digits_asked_for(digits):
     small = w.simplify(k=2, n=40, atoms=4, steps=2, digits=digits)
     table, quantiles = small.table, [q for row in small.windows.quantiles for q in row]
-    assert max(map(significant, [*table.values, *table.chances, *quantiles])) == digits
+    longest = max(map(significant, [*table.values, *table.chances, *quantiles]))
+    assert min(digits, 8) <= longest <= digits  # digits that gain nothing are dropped
     assert all(value % 1 == 0 for value in table.values) and len(table) == 4
     assert sum(table.probabilities) == 1 and min(table.probabilities) > 0
 

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import pickle
 import signal
-from decimal import Decimal
+from decimal import Context, Decimal, FloatOperation, Inexact, localcontext
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -57,6 +57,7 @@ def test_json_holds_decimals_that_sum_to_one():
         "-k 3 -l 2 -n 8 --range 0.1,0.7",
         "-k 2 -n 8 --regret --range 5,7",
         "-k 2 -n 8 --horizon poisson(4)",
+        "-k 2 -n 7 --ex-ante",
     ],
 )
 def test_the_files_reproduce_the_bounds(flags):
@@ -125,6 +126,13 @@ def test_the_result_is_frozen_and_stands_for_its_witnesses():
     assert w.guarantee(small.problem, small.policy) == pytest.approx(small.lower, abs=1e-12)
     w.save(small, "s.json")
     assert w.verify("s.json") and w.verify(small)
+
+
+def test_the_callers_decimal_context_changes_nothing():
+    with localcontext(Context(prec=2, traps=[Inexact, FloatOperation])):
+        small = w.simplify(k=2, n=10, atoms=3, steps=2)
+        texts = repr(small), small.latex(), small.script()
+    assert texts == (repr(small_bracket()), small_bracket().latex(), small_bracket().script())
 
 
 def test_ctrl_c_keeps_the_best_so_far():

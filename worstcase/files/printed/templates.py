@@ -4,9 +4,9 @@ from collections.abc import Callable
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+from worstcase.model.definition import definition_of
 from worstcase.model.printed import SmallDistribution, SmallPolicy
 from worstcase.model.problem import Problem
-from worstcase.model.terms import terms_of
 
 
 class Statement(NamedTuple):
@@ -36,5 +36,5 @@ def filled(template: str, statement: Statement, **helpers: Callable[..., Any]) -
         keep_trailing_newline=True,
     )
     source = files(__package__).joinpath(template).read_text("utf-8")
-    given = statement._asdict() | terms_of(statement.problem)._asdict() | helpers
+    given = statement._asdict() | definition_of(statement.problem)._asdict() | helpers
     return environment.from_string(source).render(given)

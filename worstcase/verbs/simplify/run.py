@@ -19,8 +19,8 @@ from worstcase.files.printed.tables import write_values, write_windows
 from worstcase.files.results import write_claim
 from worstcase.files.tables import check_distribution_path
 from worstcase.model.arguments import Size, Weights, whole_number
+from worstcase.model.definition import definition_of
 from worstcase.model.problem import Problem
-from worstcase.model.terms import terms_of
 from worstcase.optimise.small.search import (
     MAX_DIGITS,
     MAX_VALUES,
@@ -173,7 +173,7 @@ def _check_files(problem: Problem, result: Any, files: dict[str, PathLike | None
     if files["script"] is not None and problem.is_limit:
         raise InputError(NO_SCRIPT_IN_THE_LIMIT)
     if (files["latex"], files["script"]) != (None, None):
-        terms_of(problem)
+        definition_of(problem)
 
 
 def _searched(
