@@ -116,6 +116,8 @@ def cases(method: str, problems: list[dict[str, Any]]) -> dict[str, Any]:
     for warm_up in {method, "equilibrium", "newton"}:
         worstcase.solve(1, 1, 3, method=warm_up)
     worstcase.solve(**problems[0], method=method, certify=False)
+    if "horizon" in problems[0]:  # a wide one loads the kernels of the proximal rounds
+        worstcase.solve(2, horizon="randint(1, 301)", certify=False)
     warnings.simplefilter("ignore", worstcase.GapWarning)
     runs, reports = [], []
     for case in problems:
@@ -132,6 +134,24 @@ def cases(method: str, problems: list[dict[str, Any]]) -> dict[str, Any]:
         by_newton = any("Newton" in text for text in reports)
         runs.append({"gap": solution.gap, "seconds": seconds, "good": good, "newton": by_newton})
     return {"runs": runs}
+
+
+def horizon(case: dict[str, Any], out: str) -> dict[str, Any]:
+    """One cold solve and its proof, by processor time. Each law is tabulated only once."""
+    worstcase.solve(2, horizon="randint(1, 301)", certify=False)
+    start = time.process_time()
+    solution = worstcase.solve(**case, certify=False)
+    search = time.process_time() - start
+    worstcase.save(solution, out)
+    start = time.process_time()
+    verification = worstcase.verify(out, processes=1)
+    return {
+        "search": search,
+        "steps": solution.iterations,
+        "gap": solution.gap,
+        "proof": time.process_time() - start,
+        "proved": bool(verification),
+    }
 
 
 def _peak() -> float:

@@ -15,7 +15,7 @@ from catalogue import catalogue
 from measure import Rows, clock, command, job
 from proofs import infimum, proofs, verify
 from reading import data, reading
-from searches import bounded, grid, items, newton, weights
+from searches import bounded, grid, horizons, items, newton, weights
 
 METHODS = {
     "equilibrium": "(a) default",
@@ -89,7 +89,7 @@ def sweeps(scratch: Path) -> Rows:
 
 
 TABLES = (
-    *(methods, scaling, grid, weights, newton, bounded, items),
+    *(methods, scaling, grid, weights, newton, bounded, items, horizons),
     *(proofs, verify, infimum),
     *(commands, data, reading, catalogue, sweeps),
 )
@@ -98,7 +98,7 @@ COMPILING = (
     "compare -k 2 -n inf",
     "solve -k 1 -n 3 --method newton",
     "solve -k 2 -n 3000",
-    "solve -k 2 --horizon randint(1,9)",
+    "solve -k 2 --horizon randint(1,301)",
     "solve -k 2 --horizon randint(1,9) --method newton",
     "solve -k 2 -n 12 --range 1,2",
     "infimum -k 2 -l 5 --up-to 20",

@@ -9,6 +9,8 @@ from typing import Any
 
 from measure import Rows, clock, job
 
+from worstcase.model.horizon import MAX_HORIZON
+
 SHAPES = {
     "1 / log₂(s + 1)": lambda s, l, draw: 1 / math.log2(s + 1),
     "1 / s": lambda s, l, draw: 1 / s,
@@ -26,6 +28,12 @@ LAWS = {
     "geometric": lambda n, draw: f"geom({4 / (n + 4)})",
     "heavy-tailed": lambda n, draw: f"zipf({draw.uniform(1.1, 3)})",
     "on two counts": lambda n, draw: [draw.randint(1, 5)] * draw.randint(1, 20) + [n] * 3,
+}
+WIDE_LAWS = {
+    "uniform on 1..n": lambda n: f"randint(1, {n + 1})",
+    "geometric, mean n/20": lambda n: f"geom({20 / n})",
+    "negative binomial, mean n/5": lambda n: f"nbinom(5, {25 / (n + 25)})",
+    "Zipf, exponent 1.5": lambda n: "zipf(1.5)",
 }
 GRID = [(k, l, n) for k, l in product(range(1, 11), repeat=2) for n in range(max(k, l), 61)]
 SUMMARY = "count", "missed", "widest gap", "median", "slowest"
@@ -149,3 +157,12 @@ def items(scratch: Path) -> Rows:
     for label, cases in families.items():
         runs = job("cases", "equilibrium", cases)["runs"]
         yield label, *summary(cases, runs), sum(run["newton"] for run in runs)
+
+
+def horizons(scratch: Path) -> Rows:
+    yield "law of N", "n", "search", "steps", "gap", "proof", "proved", "peak MiB"
+    for (name, law), share in product(WIDE_LAWS.items(), (100, 10, 1)):
+        n = MAX_HORIZON // share
+        run = job("horizon", {"k": 2, "n": n, "horizon": law(n)}, str(scratch / "horizon.json"))
+        search = clock(run["search"]), run["steps"], f"{run['gap']:.1e}"
+        yield name, f"{n:,}", *search, clock(run["proof"]), run["proved"], f"{run['mib']:.0f}"

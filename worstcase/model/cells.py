@@ -7,10 +7,13 @@ import numpy as np
 from worstcase.model.beta import Law, law_at, quantile
 from worstcase.model.jit import Floats, add, kernel
 
-# Widths, in units of the distance over which the density changes by about its own size.
-_SERIES_REACH = 2e-5  # within it, a quadratic places an edge to full precision
-_GUESS_REACH = 0.025  # within it, a quadratic lands so near the edge that a second one will do
-_THIN_CELL = 1e-3  # below it, a difference of moments has fewer digits than the midpoint rule
+# Each edge is predicted by a quadratic from the last point at which the law was evaluated. These
+# distances are in units of 1 / sharpness, over which the density changes by about its own size.
+_SERIES_REACH = 2e-5  # this near to that point, the prediction is right to the last digit
+_GUESS_REACH = 0.025  # this near, it is right after one evaluation and a second prediction
+_THIN_CELL = (
+    1e-3  # the mean of a narrower cell is taken from its middle, since moments would cancel
+)
 
 
 @kernel
@@ -45,7 +48,7 @@ def _walk(
             if law.n < math.inf:
                 sharpness += math.sqrt(law.n) / (1 - anchor)
             shift = sign * (reached - anchor_mass) / density
-            if abs(shift) * sharpness < _GUESS_REACH:  # it is not at an atom or an end of the law
+            if abs(shift) * sharpness < _GUESS_REACH:  # false at an atom or an end of the law
                 far_edge += shift * (1 - 0.5 * log_slope * shift)
         far_moment = anchor_moment + (reached - anchor_mass) * 0.5 * (anchor + far_edge)
 

@@ -7,7 +7,7 @@ from worstcase.model.jit import Floats, Indices, kernel, rises
 
 History = NDArray[np.float32]
 
-_RIDGE = 1e-10
+_RIDGE = 1e-10  # keeps the least squares solvable when two remembered steps are parallel
 
 
 @kernel

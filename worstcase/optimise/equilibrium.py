@@ -24,11 +24,12 @@ from worstcase.optimise.bracket import Bracket
 from worstcase.optimise.game import Atoms, Game
 from worstcase.optimise.ties import falling_fit, spread
 
-_DEPTH = 4
-_BLOCKS = 64
+_DEPTH = 4  # steps that Anderson acceleration remembers
+_BLOCKS = 64  # of time, over each of which the residual is averaged
 _PATIENCE = 12  # steps in which the residual should halve
-# (damping, tie gain per row), taken in turn whenever progress stalls. The boldest comes first and
-# leaves ties alone: what they cost falls quickly with n, so large problems seldom need the rest.
+# Tactics, taken in turn whenever progress stalls. Each gives the share of a full step to take, and
+# the gain of ties.py for each row of the game. The first leaves ties alone: what they cost falls
+# quickly with n, so large problems seldom need the others.
 _BOLD = (1.0, 0.0)
 _CAREFUL = ((0.7, 1.0), (0.5, 0.3), (0.4, 3.0), (0.3, 1.0), (0.5, 0.03), (0.2, 10.0))
 
@@ -88,11 +89,12 @@ class Iteration:
         bracket.offer_policy(self.game.runs.policy(self._quantiles))
 
     def policy_score(self) -> float:
-        """What `offer` should find for the policy, at a cost that does not grow with n."""
+        """The last policy's score, computed on the runs, at a cost that does not grow with n."""
         problem, quantiles = self.game.problem, frozen(self._quantiles)
         return problem.score(worst_layer(problem, quantiles, self.game.visits(quantiles))[0])
 
     def step(self) -> None:
+        """Go once from visits to cells, a distribution and its thresholds, and move the iterate."""
         game = self.game
         self._quantiles, self._layers = np.empty(0), (np.empty(0), np.empty(0))  # free them early
         visits = game.visits(self.iterate[0])

@@ -22,7 +22,7 @@ Atoms = tuple[Floats, Floats, Floats]
 def _thresholds(
     atoms: Atoms, tail: float, durations: Floats, leads: Floats, goes_on: Floats, table: Floats
 ) -> None:
-    """By the implicit midpoint rule, which is exact for a single item.
+    """Fill `table` with thresholds by the implicit midpoint rule, which is exact for one item.
 
     A run's threshold d solves d − lead·φ(d) = target, where φ is linear between the values.
     """
@@ -59,7 +59,7 @@ def _thresholds(
 
 
 class Game:
-    """Needs some state with a choice, so more than k items."""
+    """Visits, thresholds and starting points on given runs. There must be more than k items."""
 
     def __init__(self, runs: Runs) -> None:
         self.runs, self.problem = runs, runs.problem
@@ -73,7 +73,10 @@ class Game:
         self._last_pick = np.empty((runs.rows, 1))
 
     def visits(self, quantiles: Floats) -> Floats:
-        """Exact, since any error here would pass into the policy's guarantee undiminished."""
+        """How often each state is reached under these quantiles.
+
+        They are exact even for a long run, since any error would pass into the policy's guarantee.
+        """
         if self.runs.each_item:
             visits = forward_pass(frozen(quantiles))
             return visits * self._comes if self.problem.horizon else visits
@@ -85,7 +88,7 @@ class Game:
         _thresholds(atoms, tail, *self._time, table)
 
     def top_threshold(self, atoms: Atoms, tail: float) -> float:
-        """The largest of those among the free states. It is one for the last pick."""
+        """The largest best threshold of a free state. That state always has one pick left."""
         self.fill_thresholds(atoms, tail, self._last_pick)
         return float(self._last_pick[self.runs.free_rows(1)].max())
 

@@ -14,12 +14,12 @@ from worstcase.model.problem import Problem
 from worstcase.model.programme import chances_to_go_on
 
 MAX_LIMIT_STATES = 4_000_000
-_PROOF_STEPS_PER_SLOT = 4  # the supersolution's excess is then a small part of the gap
-_ATOMS_PER_RUN = 2  # with so few, the distribution still costs a small part of the gap
+_PROOF_STEPS_PER_SLOT = 4  # with so many, the limit's upper bound gives away little of the gap
+_ATOMS_PER_RUN = 2  # thinning the distribution to so few costs a small part of the gap
 
 
 def most_runs(problem: Problem) -> int:
-    """One for each item that can come, or as many slots as the limit allows."""
+    """The largest number of runs: one for each item that can come, or the limit's most slots."""
     return MAX_LIMIT_STATES // problem.k if problem.is_limit else problem.last_item
 
 
@@ -54,11 +54,11 @@ class Runs:
         self.leads = (self.durations - (0 if problem.is_limit else 1)) / 2
 
     def free_rows(self, picks_left: int) -> slice:
-        """Those in which a state with so many picks can be reached, and has a choice."""
+        """The rows in which a state with so many picks can be reached, and has a choice."""
         return slice(self._corner - picks_left, -picks_left) if self._corner else slice(None)
 
     def free_states(self) -> Indices:
-        """Their flat indices, column by column from k picks left down."""
+        """The flat indices of the states with a choice, column by column from k picks left down."""
         k, rows = self.problem.k, np.arange(self.rows)
         return np.concatenate([rows[self.free_rows(j)] * k + j - 1 for j in range(k, 0, -1)])
 

@@ -14,14 +14,16 @@ from worstcase.optimise.newton.direction import dot, newton_direction
 from worstcase.optimise.newton.reply import best_reply, empty_reply, foreseen_reply
 from worstcase.optimise.runs import Runs
 
-_CENTRED = 1.5  # tolerances; the minimum itself is at 1, and a closer approach buys nothing
-_TO_BOUNDARY = 0.99  # of the way that a step may take a height or a slack towards 0
+# A stage ends when no box scores more than so many tolerances below the value. At the exact minimum
+# that number is 1, and coming closer to it gains nothing.
+_CENTRED = 1.5
+_TO_BOUNDARY = 0.99  # a step takes a height or a slack at most this share of the way to 0
 _SLACK_DRIFT = 1e3  # a slack stays within this factor of μ / h, as convergence proofs need
 # What conjugate gradients may leave in a box: so many tolerances, and so much of its own slack. A
 # larger residual would pass for a shortfall, and boxes would be split without end.
 _RESIDUAL_TOLERANCES, _RESIDUAL_SLACKS = 0.2, 0.3
-_LONGEST_SOLVE = 2e8  # products × their size: a few seconds, after which Ctrl-C is heard
-_PRODUCTS = 50, 5000  # at least and at most; small games need thousands, as rounding slows them
+_LONGEST_SOLVE = 2e8  # states visited for one direction: a few seconds, so that Ctrl-C is heard
+_PRODUCTS = 50, 5000  # the least and the greatest cap on Hessian products for one direction
 _FORESEEN = 0.1  # tolerances; a step that gains less is short enough to be taken to first order
 _FLATTER = 0.5  # a step ends where the slope has lost this much of its size
 _TRIALS = 12  # of step lengths, each of which cuts their interval by a fifth or more
@@ -92,7 +94,7 @@ class Barrier:
         return best if best.scores.min() >= self.value - _CENTRED * tolerance else foreseen
 
     def _search_line(self, change: Floats, gain: float) -> None:
-        """By slopes alone: near the minimum, values differ only by their rounding."""
+        """Step along `change`, judging by slopes: near the minimum, values differ by rounding."""
         start, barrier = self.heights, self.tolerance / len(self.heights)
         level = (self.value - self.tolerance) * self.boxes.sizes
         length = _longest_step(start, change)

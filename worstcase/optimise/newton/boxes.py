@@ -26,7 +26,7 @@ def first_knots(problem: Problem) -> Floats:
 
 
 def _mean_demands(problem: Problem, starts: Floats, widths: Floats) -> Floats:
-    """Of G per item, by Gauss's rule. Its error only steers the search, and moves no bound."""
+    """The mean of G per item on each box, by Gauss's rule, whose error can move no bound."""
     wanted = demand(problem, starts[:, None] + widths[:, None] * (1 + _NODES) / 2)
     return (wanted * _NODE_SHARES).sum(axis=1) / (2 * problem.prophet_items)
 

@@ -10,7 +10,7 @@ import numpy as np
 from worstcase.model.jit import Floats, kernel
 from worstcase.optimise.newton.reply import Reply, hessian_product
 
-_DIMINISHED = 0.1  # of the mean gain so far; a product that gains less is the last worth taking
+_DIMINISHED = 0.1  # the solve may stop once a product gains under this share of the mean so far
 
 
 @kernel
@@ -55,7 +55,7 @@ def _precondition(factors: Floats, residual: Floats) -> Floats:
 
 @kernel
 def dot(first: Floats, second: Floats) -> float:
-    """Summed in a fixed order, whatever threads the BLAS has."""
+    """The inner product, summed in a fixed order whatever threads the BLAS has."""
     total = 0.0
     for a in range(len(first)):
         total += first[a] * second[a]

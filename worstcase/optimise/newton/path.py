@@ -14,20 +14,20 @@ from worstcase.optimise.proximal.rounds import ProximalSearch
 from worstcase.optimise.runs import MAX_LIMIT_STATES, Runs
 from worstcase.progress import Progress
 
-_FIRST_TOLERANCE = 0.01  # of the ratio; equal heights are a few steps from that minimum
-_SHRINK = 4  # of the tolerance; halving a box also cuts its shortfall about fourfold
-_HALVE, _QUARTER = 1, 10  # tolerances of shortfall inside a box at which it is so cut
-_RESOLVED = 2  # tolerances; with a larger shortfall, it is the boxes that limit the gap
-_RUN_GAP = 0.1  # over rows²: about the least that the runs cost
-_WORTH_EVALUATING = 3  # goals; the witnesses do up to that much better than the smooth game
-_WORTH_KEEPING = 1e-8  # rounding has stopped no search at a wider gap
+_FIRST_TOLERANCE = 0.01  # in units of the ratio; from equal heights, a few steps reach it
+_SHRINK = 4  # the tolerance is divided by this, as halving a box cuts its shortfall about fourfold
+_HALVE, _QUARTER = 1, 10  # a box is cut in two, or in four, if it falls so many tolerances short
+_RESOLVED = 2  # a shortfall of more tolerances than this calls for more boxes
+_RUN_GAP = 0.1  # R runs widen the gap by at least about this over R²
+_WORTH_EVALUATING = 3  # the witnesses are offered once the smooth game is within so many goals
+_WORTH_KEEPING = 1e-8  # and at every stage below this gap, where rounding might end the search
 # With a random horizon, proximal rounds start from the answer once its gap is below the first of
 # these numbers, and again whenever it has fallen by the second.
 _FIRST_ROUNDS, _BETWEEN_ROUNDS = 5e-6, 10
 # The limits below end a search that rounding has stopped. None is near on the benchmark's family.
 _STEPS_PER_STAGE = 30
 _FAILED_STAGES = 4
-_LEAST_TOLERANCE = 0.01  # goals
+_LEAST_TOLERANCE = 0.01  # as a share of the goal
 _WORK, _PASSES = 6e9, 30_000  # states visited: a minute's worth, or so many passes over them all
 
 
@@ -101,7 +101,7 @@ class NewtonSearch:
         return None
 
     def _shrink_tolerance(self) -> None:
-        """Not far past the tolerance that the goal needs: small tolerances are the costly ones."""
+        """Lower the tolerance, but not far past what the goal needs: small ones are costly."""
         barrier, needed = self.barrier, self.bracket.goal * self.problem.k / (1 + _RESOLVED)
         smaller = barrier.tolerance / _SHRINK
         barrier.tolerance = max(smaller, needed) if barrier.tolerance > 1.5 * needed else smaller
