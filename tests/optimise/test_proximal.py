@@ -37,9 +37,14 @@ def test_a_wide_horizon_is_proved_without_newtons_method(case):
     assert "proximal" in reports and "Newton" not in reports
 
 
-def test_rounds_reach_a_gap_past_newtons_method():
-    solution, reports = solved(k=2, horizon="randint(1, 201)", gap=2e-12, certify=True)
-    assert solution.converged and solution.proved and "proximal" in reports
+@pytest.mark.parametrize(
+    ("k", "horizon"),
+    [(2, "randint(1, 146)"), (1, "geom(0.15609111474853157)")],
+    ids=["uniform", "thresholds that all but tie"],
+)
+def test_a_gap_past_the_reach_of_newtons_method_is_met(k, horizon):
+    solution = w.solve(k, n=145, horizon=horizon, gap=1e-12, certify=True)
+    assert solution.converged and solution.proved
 
 
 def test_rounds_finish_what_newtons_method_begins():

@@ -30,7 +30,7 @@ from worstcase.optimise.ties import falling_fit
 from worstcase.progress import Progress
 
 # Under the pull p, a threshold that is lower by 1 / p of the top one asks for twice the quantile.
-_FIRST_PULL, _LEAST_PULL = 1e4, 3.0
+_FIRST_PULL, _LEAST_PULL, _MOST_PULL = 1e4, 3.0, 1e15
 _USUAL_GROWTH, _MOST_GROWTH = 4, 30  # of the pull, where the step rule gives none, and at most
 _RETREAT = 10  # the pull is divided by this after the first round, and after one that is undone
 _SETBACK = 10  # a round is undone if its policy is worse than the best by so many gaps
@@ -67,7 +67,7 @@ class ProximalSearch:
     def run(self, quantiles: Floats, thresholds: Floats) -> None:
         """From these rough tables, narrow the bracket until it closes or stops narrowing."""
         answer = start = _Answer(*self._game.normalise(np.stack([quantiles, thresholds])))
-        bracket, pull, best = self.bracket, _FIRST_PULL, -math.inf
+        bracket, pull, strongest, best = self.bracket, _FIRST_PULL, _FIRST_PULL, -math.inf
         gaps: list[float] = []
         while not (bracket.closed or _is_idle(gaps, _IDLE_ROUNDS)):
             if not (cells := self._settle(answer.quantiles, *self._targets(answer, pull))):
@@ -79,7 +79,10 @@ class ProximalSearch:
                 pull = self._next_pull(pull, cells, answer, moved)
             else:
                 pull /= _RETREAT
-            answer, pull, best = moved or answer, max(pull, _LEAST_PULL), max(best, score)
+            answer, best = moved or answer, max(best, score)
+            pull = min(max(pull, _LEAST_PULL), _MOST_PULL)
+            if pull > 2 * strongest:  # thresholds that all but tie part only under a strong pull
+                strongest, gaps = pull, []
             gaps.append(bracket.gap)
 
     @property
