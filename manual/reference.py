@@ -7,10 +7,10 @@ STUB = Path(__file__).parent.parent / "worstcase" / "__init__.pyi"
 
 # These sections come first, in this order. Every other name is placed by its folder.
 CHOSEN = {
-    "The verbs": """solve verify audit evaluate simulate export compare infimum sweep report plot
-        write_lp load save read_horizon""",
-    "What they return": """Solution Verification BatchVerification Audit Evaluation Simulation
-        Adversary Comparison Infimum Sweep Report LinearProgramFile""",
+    "The verbs": """solve verify simplify audit evaluate simulate export compare infimum sweep
+        report plot write_lp load save read_horizon""",
+    "What they return": """Solution Verification BatchVerification Simplification Audit
+        Evaluation Simulation Adversary Comparison Infimum Sweep Report LinearProgramFile""",
 }
 BY_FOLDER = {"model": "The model", "compare": "The paper's algorithms", "errors": "Errors"}
 PLUMBING = "Supporting types"
