@@ -15,7 +15,7 @@ from support_files import changed, saved
 import worstcase as w
 from worstcase.study.infimum import brackets as infimum_parts
 
-SMALL = "infimum -k 2 --up-to 12 --gap 1e-4 --out all"
+SMALL = "infimum -k 2 --up-to 10 --gap 1e-4 --out all"
 
 
 def edit(name, *change):
@@ -89,7 +89,7 @@ def test_verify_proves_the_same_bracket_without_a_solver():
         assert (proved["lower"], proved["upper"]) == (found["lower"], found["upper"])
 
 
-@pytest.mark.parametrize("n", [2, 7, 12, "inf"])
+@pytest.mark.parametrize("n", [2, 7, 10, "inf"])
 def test_a_missing_n_is_caught_and_a_rerun_supplies_only_that(n):
     run(SMALL)
     Path(f"all/infimum-n{n}.json").unlink()
@@ -103,8 +103,8 @@ def test_a_missing_n_is_caught_and_a_rerun_supplies_only_that(n):
     [
         (("infimum.json", "lower", lambda x: math.nextafter(x, 1)), "the limit gives only"),
         (("infimum.json", "upper", lambda x: math.nextafter(x, 0)), "so low an upper bound"),
-        (("infimum.json", "up_to", 15), "n = 13..15"),
-        (("infimum.json", "up_to", 11), "the limit gives only"),
+        (("infimum.json", "up_to", 15), "n = 11..15"),
+        (("infimum.json", "up_to", 9), "the limit gives only"),
         (("infimum.json", "problem", "l", 3), "n = inf"),
         (("infimum.json", "problem", "weights", [0.75, 0.25]), "n = inf"),
         (("infimum-n5.json", "lower", 0.5), "below it at n = 5"),
@@ -119,7 +119,9 @@ def test_an_altered_folder_fails_and_a_rerun_mends_it(change, cause):
     edit(*change)
     (statement,) = w.verify("all").infima.values()
     assert not statement and cause in str(statement) and run("verify all").exit_code == 1
-    if change[:2] != ("infimum.json", "problem"):
+    if change[1] == "problem":
+        assert "another problem" in refusal(SMALL)
+    else:
         assert run_json(SMALL)["lower"] == found["lower"] and w.verify("all")
 
 
@@ -129,8 +131,8 @@ def test_a_copied_folder_is_checked_again_and_a_fresh_digest_hides_nothing():
     limit = w.load("copy/infimum-ninf.json")
     w.save(replace(limit, lower=0.9, upper=0.9), "copy/infimum-ninf.json")
     w.save(replace(w.solve(2, 2, 5), lower=0.99), "copy/infimum-n5.json")
-    found = w.infimum(2, up_to=12, gap=1e-4, out="copy")
-    assert (found.computed, found.reused, found.limit.lower) == (1, 10, limit.lower)
+    found = w.infimum(2, up_to=10, gap=1e-4, out="copy")
+    assert (found.computed, found.reused, found.limit.lower) == (1, 8, limit.lower)
     assert w.verify(found)
 
 
@@ -146,12 +148,12 @@ def test_an_interrupted_run_is_no_proof_and_resumes():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        w.infimum(2, up_to=12, gap=1e-4, out="all", progress=interrupt)
-    assert "n = 2..8" in w.verify("all").failed[str(Path("all/infimum.json"))]
+        w.infimum(2, up_to=10, gap=1e-4, out="all", progress=interrupt)
+    assert "n = 2..6" in w.verify("all").failed[str(Path("all/infimum.json"))]
     result = run_json(SMALL)
-    assert (result["computed"], result["reused"]) == (7, 4)
+    assert (result["computed"], result["reused"]) == (5, 4)
     further = w.infimum(2, up_to=20, gap=1e-4, out="all")
-    assert further.computed == 8 and further.lower > result["lower"] and w.verify(further)
+    assert further.computed == 10 and further.lower > result["lower"] and w.verify(further)
 
 
 def test_workers_prove_the_same_bracket(monkeypatch):
@@ -183,9 +185,52 @@ def test_bad_input_is_refused_and_another_problem_s_folder_is_left_alone():
         w.infimum(w.Problem(2, n=5))
 
 
+def text_file(text):
+    return lambda path: path.write_text(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "write", "cause"),
+    [
+        ("infimum.json", text_file('{"my": "notes"}'), "no claim on an infimum"),
+        ("infimum.json", text_file('{"format": "worstcase-infimum/9"}'), "no claim on an infimum"),
+        ("infimum.json", lambda path: w.solve(2, 2, 5, out=path), "no claim on an infimum"),
+        ("infimum-n5.json", text_file("1,2,3"), "no result"),
+        ("infimum-n5.json", lambda path: w.audit(0.4, k=2, n=5, out=path), "an audit"),
+        ("infimum-n5.json", lambda path: w.compare(2, 2, 5, out=path), "a comparison"),
+        ("infimum-n5.json", lambda path: w.solve(2, 2, 6, out=path), "another problem"),
+        ("infimum-n5.json", lambda path: w.solve(2, 2, 5, m=3, out=path), "another problem"),
+        ("infimum-n5.json", Path.mkdir, "not a regular file"),
+        ("infimum-ninf.json", lambda path: w.audit(1.0, k=2, n="inf", out=path), "an audit"),
+        ("infimum-ninf.json", lambda path: w.solve(1, 1, "inf", out=path), "another problem"),
+    ],
+)
+def test_a_file_of_another_kind_is_refused_before_any_work(name, write, cause):
+    path, stages = Path("all", name), []
+    path.parent.mkdir()
+    write(path)
+    before = path.is_file() and path.read_bytes()
+    with pytest.raises(w.InputError, match=f"{name} .*{cause}.*--out"):
+        w.infimum(2, out="all", progress=lambda *stage: stages.append(stage))
+    assert not stages and list(path.parent.iterdir()) == [path]
+    assert before == (path.is_file() and path.read_bytes())
+
+
+def test_a_file_that_appears_during_the_run_is_kept_and_other_names_are_ignored():
+    def intrude(stage, done, total):
+        if stage.startswith("case 1 "):
+            Path("all/infimum-n3.json").write_text("mine")
+
+    Path("all").mkdir()
+    Path("all/infimum-notes.json").write_text("mine too")
+    with pytest.raises(w.InputError, match=r"infimum-n3\.json"):
+        w.infimum(2, gap=1e-3, out="all", progress=intrude)
+    assert Path("all/infimum-n3.json").read_text() == "mine"
+
+
 def test_a_weaker_rerun_says_how_to_restore_the_claim(caplog):
     w.infimum(2, out="every-n", processes=1)
     w.infimum(2, up_to=5, out="every-n", processes=1)
-    assert "--up-to 24 to restore" in caplog.text
-    restored = w.infimum(2, up_to=24, out="every-n", processes=1)
+    assert "--up-to 11 to restore" in caplog.text
+    restored = w.infimum(2, up_to=11, out="every-n", processes=1)
     assert restored.equals_limit and restored.computed == 0

@@ -13,6 +13,7 @@ from support import known, refusal, run, run_json, run_python
 import worstcase as w
 from worstcase.certify.claim import Sizes
 from worstcase.compare.ceiling import quantile_ceiling
+from worstcase.compare.stored import load_comparison
 
 
 def test_two_picks_are_provably_not_tight_in_the_limit():
@@ -45,12 +46,53 @@ def test_not_tight_is_proved(size):
 def test_one_pick_is_tight_within_a_printed_tolerance(size):
     result = run_json(f"compare -k 1 {size}")
     assert result["verdict"] == "tight" and not result["verdict_proved"]
+    assert not result["not_tight_by_theorem"]
     assert f"tolerance {result['tolerance']:g}" in run(f"compare -k 1 {size}").stdout
 
 
 def test_a_wide_bracket_is_undecided_and_says_what_to_try():
     text = run("compare -k 1 -n inf --gap 1e-3 --tolerance 1e-9").stdout
     assert "undecided" in text and "--gap" in text
+
+
+@pytest.mark.parametrize(
+    "size",
+    [
+        "-k 5 -l 1 -n 6",
+        "-k 2 -l 5 -n 6",
+        "-k 8 -l 1 -n inf",
+        "-k 2 -n inf --gap 0.1",
+        "-k 6 -n 7 --weights 0.9,0.1 --gap 1e-3 --tolerance 0.5",
+    ],
+)
+def test_a_margin_too_small_to_measure_cites_the_theorem_and_is_not_called_proved(size):
+    result = run_json(f"compare {size} --out r.json")
+    assert (result["verdict"], result["verdict_proved"]) == ("undecided", False)
+    assert result["not_tight_by_theorem"] and not w.verify("r.json").not_tight
+    verdict = dict(load_comparison("r.json").lines())["verdict"]
+    assert verdict.startswith("not tight by theorem") and "not refereed" in verdict
+    assert "proved" not in verdict and result["explanation"] in verdict
+
+
+@pytest.mark.parametrize(("k", "l"), [(2, 1), (4, 3)])
+def test_with_as_many_picks_as_items_the_bound_is_tight_and_the_theorem_is_silent(k, l):
+    comparison = w.compare(k, l, k)
+    assert comparison.quantile_bound == approx(l / k, abs=1e-12)
+    assert comparison.verdict == "tight" and not comparison.not_tight_by_theorem
+
+
+@pytest.mark.parametrize(("k", "l", "n"), [(2, 2, 3), (2, 1, 10), (3, 3, 8), (2, 2, "inf")])
+def test_only_the_paper_s_algorithm_starts_its_last_two_picks_at_the_top(k, l, n):
+    """This is the idea of docs/tightness.md."""
+    best = w.solve(k, l, n, certify=False).policy
+    if n == "inf":
+        assert not w.quantile_limit(k, l).rates[:, 0].any()
+        last, before = best.rates[0, :2]
+        assert last < 0.05 and before > 0.5
+    else:
+        partitions = w.quantile_algorithm(k, l, n).partitions
+        assert all(partitions[j, j] == 0 < partitions[j, j + 1] for j in range(k))
+        assert best.accept[k - 2, 1] > 1.5 * best.accept[k - 1, 0]
 
 
 def test_no_partition_is_undecided_and_said():

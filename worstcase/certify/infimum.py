@@ -1,109 +1,27 @@
 """A bracket on the infimum of CR over all n, from proved results (docs/infimum.md).
 
 Each n up to `up_to` needs a proved lower bound of its own. Every later n is set against the limit,
-by lemma 5 of docs/proof.md or by the inequality in `infimum_theorem.py`.
+by lemma 5 of docs/proof.md or by the theorem in `infimum_theorem.py`.
 """
 
-import logging
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from itertools import groupby
 
 import msgspec
 
-from worstcase.certify.claim import keys_text
-from worstcase.certify.infimum_theorem import cap_failure, deficit
-from worstcase.certify.source import Readable, Record, reading
+from worstcase.certify.infimum_statement import STATEMENT, Family, Statement, read_statement
+from worstcase.certify.infimum_theorem import Test, cap_failure, deficit, hypothesis_failure, level
 from worstcase.certify.verification import Verification
-from worstcase.certify.witnesses import Sizes, require
+from worstcase.certify.witnesses import Sizes
 from worstcase.display import Summary, bound_text, infimum_text, width_text
 
-FORMAT = "worstcase-infimum/2"
-BRACKET_FORMAT = "worstcase-infimum/1"  # it has no `equals_limit` and no `cap`
-STATEMENT = "infimum.json"
+__all__ = ["STATEMENT", "Family", "InfimumVerification", "check_statement", "read_statement"]
+
+CHANGED = "it was changed after the checker saw it"
+_NO_UPPER = "no file proves an upper bound at n = inf"
 _LABELS = {"lower": "lower bound", "upper": "upper bound", "equals_limit": "equals the limit"}
-MAX_TOTAL_STATES = 250_000_000  # in all the finite cases: up to 5 GB of files
-
-
-def _rounded_down(exact: Fraction) -> float:
-    near = float(exact)
-    return near if near <= exact else math.nextafter(near, -math.inf)
-
-
-class Family(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """A problem without its n: what an infimum over n is about.
-
-    Examples:
-        >>> print(Family(k=2, l=3).at(10))
-        CR(k=2, l=3, n=10)
-    """
-
-    k: int
-    l: int
-    weights: tuple[float, ...] | None = None
-
-    def at(self, n: int | str) -> Sizes:
-        return Sizes(self.k, self.l, n, self.weights)  # type: ignore[arg-type]
-
-    def cases(self, up_to: int) -> range:
-        """The n that need a bound of their own. With one pick the lemma loses nothing."""
-        first = max(self.k, self.l)
-        return range(first, max(first, up_to + 1) if self.k > 1 else first)
-
-    def start(self, up_to: int) -> Sizes:
-        """The problem at the first n past the cases: the theorem's N."""
-        return self.at(self.cases(up_to).stop)
-
-    @property
-    def largest_up_to(self) -> int:
-        """The most cases that a folder may hold."""
-        return math.isqrt(2 * MAX_TOTAL_STATES // self.k)
-
-    def validate(self, up_to: int) -> None:
-        self.at("inf").validate()
-        most = self.largest_up_to
-        require(0 <= up_to <= most, f"for k = {self.k}, up_to must lie between 0 and {most:,}")
-
-    def beyond(self, up_to: int, theta: float) -> float:
-        """What lemma 5 gives for every n past the cases, if the limit is at least `theta`."""
-        return _rounded_down((1 - Fraction(self.k - 1, self.cases(up_to).stop)) * Fraction(theta))
-
-    def beyond_by_theorem(self, up_to: int, cap: float, lower: float, upper: float) -> float:
-        """What the theorem gives for those n, if the cap fits and the limit is in this bracket."""
-        loss = min(max(deficit(self.start(up_to), cap, upper), 0.0), 1.0)  # no ratio is below 0
-        return _rounded_down(Fraction(lower) - Fraction(loss))
-
-
-class Statement(msgspec.Struct, frozen=True):
-    """The file `infimum.json`: a claim whose witnesses are the result files beside it."""
-
-    format: str
-    problem: Family
-    up_to: int
-    lower: float
-    upper: float
-    equals_limit: bool = False
-    cap: float | None = None  # the theorem's u₀; None if lemma 5 alone is used
-
-
-def read_statement(path: Readable) -> Statement:
-    with reading(path) as text:
-        top = Record(msgspec.json.decode(text, type=dict[str, msgspec.Raw]))
-        version = top.take("format", str)
-        known = f"this release reads the formats {BRACKET_FORMAT!r} and {FORMAT!r}"
-        require(version in (BRACKET_FORMAT, FORMAT), known)
-        kinds: dict[str, object] = {"problem": Family, "up_to": int, "lower": float, "upper": float}
-        if version == FORMAT:
-            kinds |= {"equals_limit": bool, "cap": float | None}
-        statement = Statement(version, **{key: top.take(key, kind) for key, kind in kinds.items()})
-        statement.problem.validate(statement.up_to)
-        if unknown := keys_text(top.unused()):
-            complaint = f"has keys that its format does not know: {unknown}"
-            require(version == BRACKET_FORMAT, f"it {complaint}")
-            logging.getLogger("worstcase").warning("%s %s; they are ignored", STATEMENT, complaint)
-    return statement
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,10 +33,11 @@ class InfimumVerification(Summary):
         up_to: each n up to this has a lower bound of its own, and the limit covers the rest.
         lower: the claimed lower bound.
         upper: the claimed upper bound.
-        lower_failure: None if the claim is proved, or else why it is not.
-        upper_failure: likewise.
+        lower_failure: None if the lower bound is proved, or else why it is not.
+        upper_failure: None if the upper bound is proved, or else why it is not.
         claims_limit: whether it also claims that the infimum is the limit. See `equals_limit`.
         limit_failure: None if that is proved or not claimed, or else why it is not proved.
+        uses_theorem: whether the claim rests on the theorem of the manual, which is not refereed.
 
     Examples:
         >>> import worstcase
@@ -136,6 +55,23 @@ class InfimumVerification(Summary):
     upper_failure: str | None
     claims_limit: bool = False
     limit_failure: str | None = None
+    uses_theorem: bool = False
+    # What the checker found. `replace` carries it along, so a changed claim no longer matches it.
+    _found: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        if self._found != self._findings():
+            vars(self).update(lower_failure=CHANGED, upper_failure=CHANGED, _found=None)
+            vars(self).update(limit_failure=CHANGED if self.claims_limit else None)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if "_found" not in state:  # a pickle from a release that kept no such record
+            vars(self)["uses_theorem"] = self.claims_limit and self.problem.k > 1
+            vars(self)["_found"] = self._findings()
+
+    def _findings(self) -> tuple[object, ...]:
+        return tuple(getattr(self, own.name) for own in fields(self) if own.name != "_found")
 
     @property
     def failed(self) -> dict[str, str]:
@@ -157,13 +93,14 @@ class InfimumVerification(Summary):
         return self.verified
 
     def as_json(self) -> dict[str, object]:
-        names = ("verified", "lower", "upper", "equals_limit", "up_to", "failed")
+        names = ("verified", "lower", "upper", "equals_limit", "uses_theorem", "up_to", "failed")
         return {"problem": msgspec.to_builtins(self.problem)} | {n: getattr(self, n) for n in names}
 
     def title(self) -> str:
         k, l, weights = msgspec.structs.astuple(self.problem)
         claim = infimum_text(k, l, weights, self.lower, self.upper)
         claim += ", and equals the limit" if self.claims_limit else ""
+        claim += " (by the manual's unrefereed theorem)" if self.uses_theorem and self else ""
         return f"{'Proved' if self.verified else 'NOT PROVED'}: {claim}"
 
     def lines(self) -> list[tuple[str, str]]:
@@ -199,8 +136,7 @@ def _proved_bounds(family: Family, results: Iterable[Verification]) -> _Proved:
     return _Proved(lowers, uppers)
 
 
-def _cases_failure(statement: Statement, proved: _Proved, bound: float, name: str) -> str | None:
-    cases = statement.problem.cases(statement.up_to)
+def _cases_failure(cases: Sequence[int], proved: _Proved, bound: float, name: str) -> str | None:
     if missing := [n for n in cases if n not in proved.lowers]:
         return f"no file proves a lower bound at n = {_listed(missing)}"
     if weak := [n for n in cases if not bound <= proved.lowers[n]]:
@@ -208,48 +144,71 @@ def _cases_failure(statement: Statement, proved: _Proved, bound: float, name: st
     return None
 
 
-def _theorem_failure(statement: Statement, cap: float, proved: _Proved) -> str | None:
-    """None if the theorem can be applied at all."""
-    if "inf" not in proved.uppers:
-        return "no file proves an upper bound at n = inf"
-    return cap_failure(statement.problem.start(statement.up_to), cap)
-
-
 def _lower_failure(statement: Statement, proved: _Proved) -> str | None:
-    family, up_to, cap = statement.problem, statement.up_to, statement.cap
+    family, up_to, cap, test = statement.problem, statement.up_to, statement.cap, statement.test
     if "inf" not in proved.lowers:
         return "no file proves a lower bound at n = inf"
-    beyond = family.beyond(up_to, proved.lowers["inf"])
-    if cap is not None:
-        if failure := _theorem_failure(statement, cap, proved):
+    lower, start = proved.lowers["inf"], family.start(up_to)
+    beyond = family.beyond(up_to, lower)
+    if test is not None:
+        if failure := hypothesis_failure(start, test):
             return failure
-        limit = proved.lowers["inf"], proved.uppers["inf"]
-        beyond = max(beyond, family.beyond_by_theorem(up_to, cap, *limit))
+        beyond = max(beyond, min(lower, level(start, test)))
+    if cap is not None:
+        if "inf" not in proved.uppers:
+            return _NO_UPPER
+        if failure := cap_failure(start, cap):
+            return failure
+        beyond = max(beyond, family.beyond_by_theorem(up_to, cap, lower, proved.uppers["inf"]))
     if not statement.lower <= beyond:
         return f"past n = {up_to}, the limit gives only {bound_text(beyond, False)}"
-    return _cases_failure(statement, proved, statement.lower, "it")
+    return _cases_failure(family.cases(up_to), proved, statement.lower, "it")
 
 
 def _limit_failure(statement: Statement, proved: _Proved) -> str | None:
     """None if CR(n) ≥ CR(∞) at every n."""
-    family, up_to, cap = statement.problem, statement.up_to, statement.cap
+    family, up_to, cap, test = statement.problem, statement.up_to, statement.cap, statement.test
     if family.k == 1:
         return None  # lemma 5 loses nothing
-    if cap is None:
-        return "the claim has no cap, which the theorem needs"
-    if failure := _theorem_failure(statement, cap, proved):
-        return failure
+    if "inf" not in proved.uppers:
+        return _NO_UPPER
     start, upper = family.start(up_to), proved.uppers["inf"]
-    if not deficit(start, cap, upper) <= 0:
-        return f"the theorem's inequality does not hold at N = {start.n} with the cap {cap}"
-    return _cases_failure(statement, proved, upper, "the limit's upper bound")
+    cases: Sequence[int] = family.cases(up_to)
+    if test is not None:
+        failure = _test_failure(start, test, upper)
+        # A folder may go further than it needs to, and so far that no policy can show the gain.
+        cases = [n for n in cases if _test_failure(family.at(n), test, upper)]
+    elif cap is not None:
+        failure = _capped_failure(start, cap, upper)
+    else:
+        failure = "the claim has no cap and no test, and the theorem needs one"
+    return failure or _cases_failure(cases, proved, upper, "the limit's upper bound")
+
+
+def _test_failure(start: Sizes, test: Test, limit_upper: float) -> str | None:
+    """None if this test puts every n from `start` on above the limit."""
+    if failure := hypothesis_failure(start, test):
+        return failure
+    if not limit_upper <= (reached := level(start, test)):
+        why = f"its level {bound_text(reached, False)} is below the limit's upper bound"
+        return f"test ({test}) does not hold at n₀ = {start.n}: {why}"
+    return None
+
+
+def _capped_failure(start: Sizes, cap: float, limit_upper: float) -> str | None:
+    """None if the bound with this cap puts every n from `start` on above the limit."""
+    if failure := cap_failure(start, cap):
+        return failure
+    if not deficit(start, cap, limit_upper) <= 0:
+        return f"the theorem's inequality does not hold at n₀ = {start.n} with the cap {cap}"
+    return None
 
 
 def check_statement(statement: Statement, results: Iterable[Verification]) -> InfimumVerification:
     proved = _proved_bounds(statement.problem, results)
     # The infimum is at most each CR(n), and at most their limit.
     reached = any(upper <= statement.upper for upper in proved.uppers.values())
-    return InfimumVerification(
+    findings = (
         statement.problem,
         statement.up_to,
         statement.lower,
@@ -258,4 +217,6 @@ def check_statement(statement: Statement, results: Iterable[Verification]) -> In
         None if reached else "no file proves so low an upper bound",
         statement.equals_limit,
         _limit_failure(statement, proved) if statement.equals_limit else None,
+        (statement.cap, statement.test) != (None, None),
     )
+    return InfimumVerification(*findings, _found=findings)

@@ -43,7 +43,7 @@ def compare(problem: Given, options: Given, json: Json = False) -> None:
 
 @with_problem_flags("infimum", without="n")
 @with_options(
-    flag(str, "--up-to", "N", _UP_TO),
+    flag(str, "--up-to", "LAST", _UP_TO),
     flag(float, "--gap", "WIDTH", "The widest bracket on the limit: 1e-6 by default."),
     flag(str, "--out", "FOLDER", "Keep the witnesses here; a rerun resumes."),
     PROCESSES,

@@ -70,7 +70,7 @@ class QuantileBound:
     def with_ceiling(
         self, problem: Problem, ceiling: float, witness: CeilingWitness | None
     ) -> "QuantileBound":
-        """The same with a ceiling. Only for one that the checker has passed for this problem."""
+        """A copy with this ceiling, which the checker must have passed for this problem."""
         return replace(self, ceiling=ceiling, witness=witness, _passed=(problem, ceiling, witness))
 
     def _is_proved_for(self, problem: Problem) -> bool:
@@ -135,19 +135,33 @@ class Comparison(Summary):
         return self.lower - self.quantile.value if self.quantile else None
 
     @property
+    def not_tight_by_theorem(self) -> bool:
+        """Whether the manual's theorem, which is not refereed, says that the bound is not tight.
+
+        It does for k > 1 and n > max(k, l), however small the margin. The checker is not involved.
+        """
+        problem = self.problem
+        return problem.is_ordinary and problem.k > 1 and problem.n > max(problem.k, problem.l)
+
+    @property
     def verdict(self) -> Verdict:
-        """Whether the quantile bound is "tight" or "not tight", or that is "undecided"."""
+        """What the computed figures show: "tight", "not tight" or "undecided".
+
+        Where `not_tight_by_theorem` holds, a margin too small to measure is "undecided".
+        """
         if self.quantile is None:
             return "undecided"
         value, error = self.quantile.value, self.quantile.error
         if self.verdict_proved or self.lower - value > error:
             return "not tight"
+        if self.not_tight_by_theorem:
+            return "undecided"
         distance = max(self.upper - value, value - self.lower) + error
         return "tight" if distance <= self.tolerance else "undecided"
 
     @property
     def verdict_proved(self) -> bool:
-        """Only `not tight` can be a theorem: a proved lower bound above a proved ceiling."""
+        """Whether the checker proved "not tight": a proved lower bound above a proved ceiling."""
         ceiling = self.quantile.ceiling if self.quantile else None
         return self.solution.certified and ceiling is not None and self.lower > ceiling
 
@@ -171,6 +185,11 @@ class Comparison(Summary):
             if self.verdict_proved and self.quantile.ceiling is not None:
                 margin = f"at least {excess_text(self.lower, self.quantile.ceiling)} (proved)"
             return f"the best policy beats {bound} by {margin}"
+        if self.not_tight_by_theorem:
+            return (
+                f"the theorem of the manual (tightness.md, not refereed) puts CR above {bound}, "
+                "but the margin is too small for this bracket to measure"
+            )
         if self.verdict == "tight":
             return (
                 f"the bracket and {bound} agree within the tolerance "
@@ -198,6 +217,7 @@ class Comparison(Summary):
             "quantile_ceiling": quantile.ceiling if quantile else None,
             **self._equal_weight_bounds(),
             **{name: getattr(self, name) for name in names},
+            "not_tight_by_theorem": self.not_tight_by_theorem,
         }
 
     def as_notes(self) -> dict[str, object]:
@@ -234,4 +254,6 @@ class Comparison(Summary):
         for label, bound in zip(labels, self._equal_weight_bounds().values(), strict=True):
             if bound is not None:
                 lines.append((label, f"{bound:.{places}f} (closed form)"))
-        return [*lines, ("verdict", f"{self.verdict}: {self.explanation}")]
+        cited = quantile and self.verdict == "undecided" and self.not_tight_by_theorem
+        verdict = "not tight by theorem" if cited else self.verdict
+        return [*lines, ("verdict", f"{verdict}: {self.explanation}")]

@@ -1,6 +1,6 @@
 """A proved lower bound at each finite n, from the plainest policy that reaches the target."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from functools import lru_cache, partial
 
@@ -75,9 +75,10 @@ def _finite_claim(n: int, limit: Solution, target: float) -> Claim:
 
 
 def _proved_case(
-    n: int, limit: Solution, target: float, folder: InfimumFolder | None
+    case: tuple[int, float], limit: Solution, folder: InfimumFolder | None
 ) -> tuple[Verification, bool]:
-    """The proof, and whether the bound had to be computed."""
+    """The proof for one n and its target, and whether the bound had to be computed."""
+    n, target = case
     if folder and (stored := folder.proved_claim(n, target)):
         return as_proved(stored), False
     claim = _finite_claim(n, limit, target)
@@ -89,19 +90,19 @@ def _proved_case(
 
 
 def proved_cases(
-    cases: Sequence[int],
+    targets: Mapping[int, float],
     limit: Solution,
-    target: float,
     folder: InfimumFolder | None,
     processes: int,
     progress: Progress,
 ) -> tuple[dict[int, Verification], int]:
     """The proof of each case, and how many were computed rather than found in the folder."""
-    results, total, done, computed = {}, sum(cases), 0, 0
-    work = partial(_proved_case, limit=limit, target=target, folder=folder)
+    results, total, done, computed = {}, sum(targets), 0, 0
+    cases = sorted(targets.items(), reverse=True)  # so that no process ends on a long one
+    work = partial(_proved_case, limit=limit, folder=folder)
     shared = limit.problem.k * total >= _WORTH_SHARING_STATES
     with closing(run_locally(work, cases, min(processes, len(cases)) if shared else 1)) as outcomes:
-        for n, outcome in outcomes:
+        for (n, _), outcome in outcomes:
             if isinstance(outcome, Exception):
                 raise outcome
             results[n], done, computed = outcome[0], done + n, computed + outcome[1]

@@ -1,17 +1,17 @@
 """The folder of `infimum`: its statement, the limit, and a lower bound for each n."""
 
 import logging
-from collections.abc import Container, Sequence
+import os
+import re
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
-
-import msgspec
+from typing import Self, TypeVar
 
 from worstcase import __version__
 from worstcase.certify.checker import check
 from worstcase.certify.claim import Claim, read_claim
-from worstcase.certify.infimum import STATEMENT, Family, Statement, read_statement
+from worstcase.certify.infimum_statement import STATEMENT, Family, Statement, read_statement
 from worstcase.certify.source import read_source
 from worstcase.certify.verification import Verification
 from worstcase.errors import InputError
@@ -21,6 +21,9 @@ from worstcase.model.problem import Problem
 from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress
 from worstcase.study.receipts import Receipts, fingerprint
+
+_Content = TypeVar("_Content")
+_RESULT_NAME = re.compile(r"infimum-n(inf|[1-9][0-9]*)\.json", re.IGNORECASE)
 
 
 def family_of(problem: Problem) -> Family:
@@ -32,6 +35,22 @@ def as_proved(claim: Claim) -> Verification:
     return Verification(claim.sizes, claim.lower, claim.upper, None, None)
 
 
+def _in_the_way(path: Path, what: str) -> InputError:
+    return InputError(f"{path} {what}. infimum will not replace it: move it, or give another --out")
+
+
+def _stored(path: Path, read: Callable[[Path], _Content], kind: str) -> _Content | None:
+    """What the file holds, or None if its name is free."""
+    if not os.path.lexists(path):
+        return None
+    if not path.is_file():
+        raise _in_the_way(path, "is not a regular file")
+    try:
+        return read(path)
+    except InputError as error:
+        raise _in_the_way(path, f"is no {kind} that this release can read") from error
+
+
 @dataclass(frozen=True)
 class InfimumFolder:
     """A stored result is reused only once the checker has passed its very bytes."""
@@ -41,24 +60,39 @@ class InfimumFolder:
 
     @classmethod
     def opened(cls, out: PathLike, family: Family) -> Self:
-        path = Path(out)
-        make_folder_for(path / STATEMENT)
-        folder = cls(path, family)
-        statement, limit = folder._statement(), folder._read("inf")
-        if (statement and statement.problem != family) or (
-            limit and limit[0].sizes != family.at("inf")
-        ):
-            raise InputError(f"{path} holds the infimum of another problem; give another folder")
+        """Refuse a folder in which one of our names is taken by a file of another kind."""
+        folder = cls(Path(out), family)
+        make_folder_for(folder.path / STATEMENT)
+        folder._statement()
+        try:
+            names = sorted(path.name for path in folder.path.iterdir())
+        except OSError as error:
+            raise InputError(f"cannot read {folder.path}: {error.strerror}") from error
+        for named in filter(None, map(_RESULT_NAME.fullmatch, names)):
+            folder._check_replaceable(int(named[1]) if named[1].isdigit() else "inf")
         return folder
 
     def _file(self, n: int | str) -> Path:
         return self.path / f"infimum-n{n}.json"
 
     def _statement(self) -> Statement | None:
-        try:
-            return read_statement(self.path / STATEMENT)
-        except InputError:
-            return None
+        """The stored statement, if there is one. It must be about this family."""
+        path = self.path / STATEMENT
+        statement = _stored(path, read_statement, "claim on an infimum")
+        if statement and statement.problem != self.family:
+            raise _in_the_way(path, "holds the infimum of another problem")
+        return statement
+
+    def _check_replaceable(self, n: int | str) -> None:
+        path = self._file(n)
+        if (claim := _stored(path, read_claim, "result")) is None:
+            return
+        if claim.is_audit:
+            raise _in_the_way(path, "holds an audit")
+        if claim.sizes != self.family.at(n):
+            raise _in_the_way(path, f"holds a result for another problem, {claim.sizes}")
+        if claim.quantile or "comparison" in claim.notes:
+            raise _in_the_way(path, "holds a comparison")
 
     def _read(self, n: int | str) -> tuple[Claim, str] | None:
         """The stored claim, and the fingerprint of the bytes that it was parsed from."""
@@ -69,6 +103,7 @@ class InfimumFolder:
             return None
 
     def _write(self, n: int | str, content: bytes) -> None:
+        self._check_replaceable(n)  # again, since a run may be long
         write_bytes(self._file(n), content)
         Receipts(self.path).add(fingerprint(content))
 
@@ -105,12 +140,12 @@ class InfimumFolder:
         return solution_of(claim).as_proved()
 
     def passed_cases(
-        self, wanted: Sequence[int], target: float, progress: Progress
+        self, targets: Mapping[int, float], progress: Progress
     ) -> dict[int, Verification]:
-        """The stored cases that clear `target`, and that the checker has passed before."""
+        """The stored cases that clear their targets, and that the checker has passed before."""
         found, receipts = {}, self._receipts()
-        for done, n in enumerate(wanted):
-            progress("reading the folder", done, len(wanted))
+        for done, (n, target) in enumerate(targets.items()):
+            progress("reading the folder", done, len(targets))
             if (stored := self._clearing(n, target)) and stored[1] in receipts:
                 found[n] = as_proved(stored[0])
         return found
@@ -130,5 +165,4 @@ class InfimumFolder:
                 "the folder made a stronger claim, which this one replaces. No witness is lost: "
                 f"run again with --up-to {old.up_to} to restore it"
             )
-        text = msgspec.json.format(msgspec.json.encode(statement)).decode()
-        write_text(self.path / STATEMENT, text + "\n")
+        write_text(self.path / STATEMENT, statement.text())

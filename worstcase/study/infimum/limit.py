@@ -20,14 +20,16 @@ def solved(problem: Problem, gap: float, progress: Progress = silent) -> Solutio
 
 
 def _is_narrow_enough(limit: Solution, up_to: int | None) -> bool:
-    """Whether both ends give the same least N, and the last case lies well above the bracket."""
+    """Whether both ends give the same n₀, and the last case needed lies well above the bracket."""
+    if limit.gap <= SMALLEST_LIMIT_GAP:
+        return True  # no search is asked for less
     family = family_of(limit.problem)
     plan = plan_for(family, limit.lower, limit.upper, up_to)
     if plan.up_to_needed != least_up_to(family, limit.lower):
         return False
-    if not (plan.settles and family.cases(plan.up_to)):
+    if not (plan.settles and (cases := family.cases(plan.up_to_needed or 0))):
         return True
-    last = solved(limit.problem.with_n(plan.up_to), limit.gap)
+    last = solved(limit.problem.with_n(cases[-1]), limit.gap)
     return last.lower - limit.upper >= _ROOM * limit.gap or not last.converged
 
 
