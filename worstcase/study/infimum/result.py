@@ -21,7 +21,7 @@ _TOO_CLOSE = 100 * SMALLEST_LIMIT_GAP  # CR(n) exceeds the limit by a fraction o
 class Infimum(BracketSummary):
     """A proved bracket on the infimum of CR(k, l, n) over every n. `infimum` returns one.
 
-    A copy whose claim was changed, as by `dataclasses.replace`, is not proved and has no `folder`.
+    A copy with a changed claim, as from `dataclasses.replace`, is not proved: `verify` refuses it.
 
     Attributes:
         lower: at every n, some online rule secures this ratio on every distribution.
@@ -64,8 +64,7 @@ class Infimum(BracketSummary):
 
     def __post_init__(self) -> None:
         if self._passed != self._claim():
-            # `verify` proves the folder's own claim, which is no longer this one.
-            vars(self).update(equals_limit=False, folder=None, _passed=None)
+            vars(self).update(equals_limit=False, _passed=None)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(state)
@@ -87,7 +86,7 @@ class Infimum(BracketSummary):
 
     @property
     def certified(self) -> bool:
-        """Whether the checker passed it. `infimum` returns nothing else."""
+        """Whether the checker passed this very claim. `infimum` returns no other kind."""
         return self._passed is not None and self.limit.certified
 
     def as_json(self) -> dict[str, object]:

@@ -1,8 +1,7 @@
-"""Draw the picture of docs/infimum.md: python docs/make_shifted_grid.py"""
-
-from pathlib import Path
+"""Draw the picture of docs/infimum.md: python atlas/make_shifted_grid.py"""
 
 import numpy as np
+from atlas_tables import IMAGES
 
 from worstcase.study.plot.canvas import BLUE, GREEN, GREY, ORANGE, panels, save_figure
 
@@ -50,7 +49,7 @@ def main() -> None:
     plain.set(xlim=(0, ITEMS + 0.7), ylim=(0, 4.6))
     shifted.set(title="Each curve moved back by half an item a pick", xlabel="time left, t")
     shifted.set(xlim=(0, ITEMS + 0.2), ylim=(0, 3.4))
-    save_figure(figure, Path(__file__).parent / "images" / "shifted-grid.png")
+    save_figure(figure, IMAGES / "shifted-grid.png")
 
 
 if __name__ == "__main__":

@@ -3,9 +3,11 @@
 import math
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from atlas_parts import verified
+from atlas_tables import IMAGES, Crossing, Horizon
 from scipy import optimize, stats
 
 import worstcase
@@ -31,15 +33,8 @@ HORIZONS: dict[str, tuple[Any, int]] = {
 }
 
 
-class Crossing(NamedTuple):
-    """The ratio is proved to miss 1/(1 + ε) at n/m = `too_few`, and to reach it at `enough`."""
-
-    too_few: Fraction
-    enough: Fraction
-
-
 def _proved(problem: Problem, gap: float, path: Path) -> Solution:
-    """The stored solution, if it will do. make_atlas.py verifies every file afterwards."""
+    """The stored solution, if it will do. Every file is verified afterwards."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.exists():
         stored = worstcase.load(path)
@@ -78,7 +73,7 @@ def crossing(k: int, epsilon: str, folder: Path) -> Crossing:
         below -= _STEP
     while not _reaches(k, below + _STEP, goal, folder):
         below += _STEP
-    return Crossing(below, below + _STEP)
+    return Crossing(k, float(epsilon), float(below), float(below + _STEP))
 
 
 def _shortfalls(k: int, folder: Path) -> dict[float, float]:
@@ -91,18 +86,21 @@ def _shortfalls(k: int, folder: Path) -> dict[float, float]:
     return curve
 
 
-def more_items(folder: Path) -> tuple[dict[int, list[Crossing]], dict[int, dict[float, float]]]:
-    table = {k: [crossing(k, epsilon, folder / "crossings") for epsilon in EPSILONS] for k in PICKS}
-    return table, {k: _shortfalls(k, folder / "curves") for k in PICKS}
+def more_items(folder: Path) -> None:
+    rows = [crossing(k, epsilon, folder / "crossings") for k in PICKS for epsilon in EPSILONS]
+    curves = {k: _shortfalls(k, folder / "curves") for k in PICKS}
+    verified(folder)
+    Crossing.write(rows)
+    _draw_more_items(rows, curves, IMAGES / "more-items.png")
 
 
-def draw_more_items(
-    table: dict[int, list[Crossing]], curves: dict[int, dict[float, float]], path: Path
+def _draw_more_items(
+    rows: list[Crossing], curves: dict[int, dict[float, float]], path: Path
 ) -> None:
     figure, (panel,) = panels()
     for k, colour in zip(PICKS, shades(len(PICKS)), strict=True):
         panel.semilogy(*zip(*curves[k].items(), strict=True), color=colour, label=f"k = ℓ = {k}")
-        marks = [float(found.enough) for found in table[k]]
+        marks = [row.enough for row in rows if row.k == k]
         panel.plot(marks, list(map(float, EPSILONS)), "o", color=colour)
     panel.set(xlabel="the gambler's items for each of the prophet's, n/m")
     panel.set(ylabel="ε, where the ratio is 1/(1 + ε)", ylim=(_SMALLEST_DRAWN, None))
@@ -110,17 +108,22 @@ def draw_more_items(
     save_figure(figure, path)
 
 
-def random_items(folder: Path) -> dict[str, list[Solution]]:
-    return {
+def random_items(folder: Path) -> None:
+    table = {
         name: [
             _proved(Problem(k, k, n, horizon=law), 1e-9, folder / f"law{place}-k{k}.json")
             for k in PICKS
         ]
         for place, (name, (law, n)) in enumerate(HORIZONS.items())
     }
+    verified(folder)
+    Horizon.write(
+        [Horizon(law, s.problem.k, s.lower, s.upper) for law in table for s in table[law]]
+    )
+    _draw_random_items(table, IMAGES / "random-items.png")
 
 
-def draw_random_items(table: dict[str, list[Solution]], path: Path) -> None:
+def _draw_random_items(table: dict[str, list[Solution]], path: Path) -> None:
     figure, (laws, ratios) = panels(columns=2, size=(4.8, 3.8))
     for (name, row), colour in zip(table.items(), [GREY, *shades(len(table) - 1)], strict=True):
         problem = row[0].problem
