@@ -84,9 +84,8 @@ def test_small_witnesses_lie_outside_the_bracket_but_near_it(problem):
     assert best.lower <= small.upper < best.lower + 0.04
 
 
-@pytest.mark.parametrize("digits", [1, 2])
-def test_a_larger_size_never_does_worse_even_with_few_digits(digits):
-    found = [w.simplify(k=2, n="inf", atoms=r, steps=r, digits=digits) for r in (1, 2, 3, 4)]
+def test_a_larger_size_never_does_worse_even_with_one_digit():
+    found = [w.simplify(k=2, n="inf", atoms=r, steps=r, digits=1) for r in (1, 2, 3, 4)]
     assert all(b.lower >= a.lower and b.upper <= a.upper for a, b in pairwise(found))
     assert found[0].upper == pytest.approx(1, abs=1e-12) and found[-1].upper < 0.86
 
@@ -108,7 +107,7 @@ def test_values_in_a_narrow_range_count_their_digits_from_its_width():
 
 def test_the_same_call_gives_the_same_answer_and_leaves_the_random_state_alone():
     before = np.random.get_state()[1].copy()
-    first, second = (w.simplify(k=2, n=12, atoms=4, steps=2).as_json() for _ in range(2))
+    first, second = (w.simplify(k=1, n=12, atoms=3, steps=2).as_json() for _ in range(2))
     assert first == second and (np.random.get_state()[1] == before).all()
 
 

@@ -23,6 +23,11 @@ def decimal_of(number: float) -> Decimal:
     return Decimal(number_text(number))
 
 
+def digits_in(number: Decimal) -> int:
+    """How many significant digits it has."""
+    return len(number.normalize(EXACT).as_tuple().digits)
+
+
 def decimal_text(number: Decimal) -> str:
     """Every digit, with no exponent and no trailing zero."""
     return f"{number.normalize(EXACT):f}"

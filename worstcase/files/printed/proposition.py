@@ -6,7 +6,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from worstcase.files.printed.templates import Statement, filled
-from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_of, decimal_text
+from worstcase.model.printed import (
+    SmallDistribution,
+    SmallPolicy,
+    decimal_of,
+    decimal_text,
+    digits_in,
+)
 from worstcase.model.problem import Problem
 
 _LINE = 78  # characters of a table that fit the text width of an article
@@ -37,7 +43,7 @@ def _number(number: Decimal | str | int) -> str:
 def _given(number: float) -> str:
     """A number of the problem: 2/3 in place of 0.6666666666666666, which is the same binary64."""
     fraction, exact = Fraction(number).limit_denominator(1000), decimal_of(number)
-    is_long = len(exact.as_tuple().digits) > 8
+    is_long = digits_in(exact) > 8
     return str(fraction) if is_long and float(fraction) == number else _number(exact)
 
 

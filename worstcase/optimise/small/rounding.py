@@ -5,7 +5,7 @@ rounded in turn, and those that are still free make up for each.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Protocol
 
@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from worstcase.model.jit import Floats, Indices
-from worstcase.model.printed import EXACT, decimal_of
+from worstcase.model.printed import EXACT, decimal_of, digits_in
 
 Mask = NDArray[np.bool_]
 
+MAX_DIGITS = 12
 _MOST_TURNS = 24  # with more numbers than this, each turn rounds several
 _SWEEPS = 8  # of the last moves on the grid
 NOISE = 1e-12  # a smaller change of a loss is no gain
@@ -53,20 +54,37 @@ def with_number(point: Floats, index: int | Indices, number: float | list[float]
     return changed
 
 
-def rounded(landscape: Landscape, point: Floats, order: Indices) -> Floats:
-    """A good point near this one, in which these numbers are printable. No other number moves."""
+def rounded(landscape: Landscape, point: Floats, order: Indices, spare: float = 0.0) -> Floats:
+    """A good point near this one, in which these numbers are printable. No other number moves.
+
+    A number gets only one or two digits if that adds no more than `spare` to the loss.
+    """
     free = np.isin(np.arange(len(point)), order)
     for turn in np.array_split(order, min(len(order), _MOST_TURNS)) if len(order) else ():
         free[turn] = False
         sides = [landscape.neighbours(point, index, point[index]) for index in turn]
+        choices = [[*map(_nearer, point[turn], sides)]]
         if len(turn) == 1:
             choices = [[number] for number in dict.fromkeys(sides[0])]
-        else:
-            pairs = zip(point[turn], sides, strict=True)
-            choices = [[low if x - low < high - x else high for x, (low, high) in pairs]]
         trials = (with_number(point, turn, choice) for choice in choices)
         point = best_of(landscape, (landscape.improved(trial, free) for trial in trials))
-    return _shortened(landscape, _after_single_moves(landscape, point, order), order)
+        if spare and len(turn) == 1:
+            most = landscape.loss(point) + spare
+            trials = (landscape.improved(x, free) for x in _shorter(landscape, point, turn[0], 2))
+            point = next((trial for trial in trials if landscape.loss(trial) <= most), point)
+    return _shortened(landscape, _after_single_moves(landscape, point, order, spare), order)
+
+
+def _nearer(number: float, sides: tuple[float, float]) -> float:
+    return min(sides, key=lambda side: abs(side - number))
+
+
+def _shorter(landscape: Landscape, point: Floats, index: int, most: int) -> Iterator[Floats]:
+    """The point with one number cut to fewer digits, from one digit up to `most`."""
+    for digits in range(1, min(digits_in(decimal_of(point[index])), most + 1)):
+        number = _nearer(point[index], on_grid(point[index], digits))
+        if landscape.neighbours(point, index, number) == (number, number):
+            yield with_number(point, index, number)
 
 
 def next_on_grid(landscape: Landscape, point: Floats, index: int) -> list[Floats]:
@@ -76,13 +94,15 @@ def next_on_grid(landscape: Landscape, point: Floats, index: int) -> list[Floats
     return [with_number(point, index, number) for number in (below, above)]
 
 
-def _after_single_moves(landscape: Landscape, point: Floats, order: Indices) -> Floats:
+def _after_single_moves(
+    landscape: Landscape, point: Floats, order: Indices, spare: float
+) -> Floats:
     loss = landscape.loss(point)
     for _ in range(_SWEEPS):
         before = loss
         for index in order:
             for trial in next_on_grid(landscape, point, index):
-                if (found := landscape.loss(trial)) < loss - NOISE:
+                if (found := landscape.loss(trial)) < loss - max(spare, NOISE):
                     point, loss = trial, found
         if loss == before:
             break
@@ -93,9 +113,6 @@ def _shortened(landscape: Landscape, point: Floats, order: Indices) -> Floats:
     """The point with fewer digits wherever that costs nothing, such as 1 in place of 0.999."""
     most = landscape.loss(point) + NOISE
     for index in order:
-        digits = len(decimal_of(point[index]).normalize(EXACT).as_tuple().digits)
-        shorter = (x for fewer in range(1, digits) for x in reversed(on_grid(point[index], fewer)))
-        printable = (x for x in shorter if landscape.neighbours(point, index, x) == (x, x))
-        trials = (with_number(point, index, number) for number in printable)
+        trials = _shorter(landscape, point, index, MAX_DIGITS)
         point = next((trial for trial in trials if landscape.loss(trial) <= most), point)
     return point

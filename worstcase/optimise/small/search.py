@@ -23,7 +23,6 @@ from worstcase.progress import Progress
 
 MAX_VALUES = 16
 MAX_WINDOWS = 10
-MAX_DIGITS = 12
 _WORTH_A_SIZE = 1e-7  # the least gain, as a share of the bound, for which a witness may grow
 
 Witness = TypeVar("Witness", SmallDistribution, SmallPolicy)

@@ -20,7 +20,7 @@ from worstcase.model.bounded import adversary_score
 from worstcase.model.distribution import surplus_table
 from worstcase.model.jit import Floats, frozen, sums_from_end
 from worstcase.model.objective import objective_of
-from worstcase.model.printed import EXACT, SmallDistribution, decimal_of
+from worstcase.model.printed import EXACT, SmallDistribution, decimal_of, digits_in
 from worstcase.model.programme import backward_pass, chances_to_go_on
 from worstcase.optimise.small.gradients import demand_and_slope, offers
 from worstcase.optimise.small.rounding import Mask, on_grid, rounded
@@ -59,6 +59,7 @@ class FewValues:
         self._most = self._programmes[-1][0] / self._items  # of all chances together
         places = math.ceil(math.log10(max(self._items, problem.prophet_items))) + digits + 1
         self._rare = _LIMIT_RARE if problem.is_limit else float(f"1e-{places}")
+        self._spare = 10.0 ** -(max(digits, 3) + 2) / steepness  # the price of a rounder number
         # Papers state a limit with a tail, so another top value must gain what the digits can show.
         prefers_tail = problem.is_limit and problem.has_tail
         self._handicap = prefers_tail * 10.0 ** -max(digits, 3) / steepness
@@ -212,12 +213,12 @@ class FewValues:
         values, chances = _halves(point)
         moving = np.flatnonzero(self._free(point))
         order = moving[np.lexsort((moving < len(values), point[moving] != 1))]
-        yield rounded(self, point, order)
+        yield rounded(self, point, order, self._spare)
         if self._problem.has_tail and self._digits < 3 and len(values) > 2:
             # With so few digits, close values stay apart only just below a power of ten.
             unit = np.argsort(values)[-2]
             point = np.append(9 * (values / values[unit]), chances)
-            yield rounded(self, point, np.append(unit, order[order != unit]))
+            yield rounded(self, point, np.append(unit, order[order != unit]), self._spare)
 
     def neighbours(self, point: Floats, index: int, number: float) -> tuple[float, float]:
         if index > len(point) // 2 or self._problem.has_tail:
@@ -242,7 +243,7 @@ class FewValues:
         if self._problem.is_limit and masses[values[-1]] == decimal_of(self._rare):
             tail = EXACT.multiply(masses[values[-1]], values.pop())
         chances = [masses[value] for value in values[1:]]
-        if any(len(chance.normalize(EXACT).as_tuple().digits) > self._digits for chance in chances):
+        if any(digits_in(chance) > self._digits for chance in chances):
             return None
         if self._problem.has_tail:  # the unit is free, so make every value whole
             places = max(-_exponent(number) for number in (*values, tail) if number)

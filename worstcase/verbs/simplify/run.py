@@ -21,8 +21,8 @@ from worstcase.files.tables import check_distribution_path
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.definition import definition_of
 from worstcase.model.problem import Problem
+from worstcase.optimise.small.rounding import MAX_DIGITS
 from worstcase.optimise.small.search import (
-    MAX_DIGITS,
     MAX_VALUES,
     MAX_WINDOWS,
     few_values,
