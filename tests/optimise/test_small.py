@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import worstcase as w
 from worstcase.optimise.small.rounding import on_grid
@@ -109,6 +110,16 @@ def test_the_same_call_gives_the_same_answer_and_leaves_the_random_state_alone()
     before = np.random.get_state()[1].copy()
     first, second = (w.simplify(k=1, n=12, atoms=3, steps=2).as_json() for _ in range(2))
     assert first == second and (np.random.get_state()[1] == before).all()
+
+
+def test_the_answer_does_not_depend_on_the_threads_of_blas_which_are_restored():
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            before = threadpool_info()
+            found.append(w.simplify(k=1, n=50, atoms=4, digits=9).table)
+            assert threadpool_info() == before
+    assert found[0] == found[1]
 
 
 def test_ignoring_the_picks_leaves_one_quantile_in_a_window():

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from worstcase.display import plural
 from worstcase.interrupts import deferred_interrupt
@@ -78,7 +79,8 @@ def _grown(
 ) -> tuple:
     """The best witness, its loss, and whether Ctrl-C cut the search short."""
     kept, least = None, math.inf
-    with deferred_interrupt() as interrupt:
+    # On matrices this small, more threads are many times slower, and they change the last digits.
+    with threadpool_limits(1, "blas"), deferred_interrupt() as interrupt:
 
         def heed_interrupt() -> None:
             if kept is not None and (hurry or interrupt.is_set()):
