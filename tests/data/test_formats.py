@@ -77,7 +77,6 @@ def tarred(stream):
 @pytest.mark.parametrize(
     ("data", "name", "remedy"),
     [
-        (b"PAR1\x15\x04\x15" + bytes(40) + b"PAR1", "Parquet", "read_parquet"),
         (saved(FRAME.to_stata), "Stata", "read_stata"),
         (saved(FRAME.to_stata, version=118), "Stata", "read_stata"),
         (zipped({"mimetype": "", "content.xml": ""}), "ODS", "xlsx or CSV"),

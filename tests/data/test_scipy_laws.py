@@ -95,3 +95,28 @@ def test_a_threshold_that_falls_on_the_atom_at_zero_breaks_ties():
     law = w.evaluate(stats.uniform(-3, 4), n=2, negatives="zero", brief=True).source.law
     thresholds, odds = law.threshold(np.array([0.125, 0.625]))
     assert (thresholds.tolist(), odds.tolist()) == (approx([0.5, 0]), approx([1, 0.5]))
+
+
+@pytest.mark.parametrize(("mu", "sigma", "least"), [(200, 40, 50), (100, 30, 0), (1000, 5, 990)])
+def test_a_truncated_law_whose_probabilities_scipy_integrates(mu, sigma, least):
+    law = stats.truncate(stats.Normal(mu=mu, sigma=sigma), lb=least)
+    same = stats.truncnorm((least - mu) / sigma, math.inf, mu, sigma)
+    top = same.expect(lambda x: 1000 * x * same.cdf(x) ** 999, lb=mu, ub=mu + 10 * sigma)
+    assert w.evaluate(law, n=1000, brief=True).prophet == approx(top, rel=1e-8, abs=0)
+    assert mean_of(law) == approx(same.mean(), rel=1e-10, abs=0)
+
+
+def test_the_prophet_of_two_on_a_truncated_law():
+    law = stats.truncate(stats.Normal(mu=200, sigma=40), lb=50)
+    assert w.evaluate(law, k=2, n=1000, brief=True).prophet == approx(323.912, abs=5e-4)
+
+
+def test_a_support_that_rounding_takes_below_zero():
+    name = "truncnorm(-100/11, inf, loc=100, scale=11)"
+    assert run_json("evaluate -k 1 -n 1 --brief --dist", name)["prophet"] == approx(100, rel=1e-10)
+    assert "--negatives" in refusal("evaluate -k 1 -n 1 --dist", "uniform(-1e-9, 1)")
+
+
+@pytest.mark.parametrize("law", [stats.f(5, 2.1), stats.betaprime(5, 1.05)], ids=["f", "betaprime"])
+def test_a_heavy_tail_is_held_to_the_known_mean(law):
+    assert mean_of(law) == approx(law.mean(), rel=1e-9, abs=0)

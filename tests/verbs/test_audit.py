@@ -231,7 +231,6 @@ def test_slow_proofs_run_only_on_request():
         ([[0.5, 1], [1]], {}, "k numbers in every row"),
         (None, {"k": 1, "n": 2}, "a policy is"),
         (np.ones((3, 2)), {"k": 2, "n": 4}, "k=2, n=3 does not fit"),
-        (w.RatePolicy([0, 1], [[1]]), {"n": 4}, r"\.at\(n\)"),
         ([1, 2], {"n": "inf"}, "RatePolicy"),
         (lambda item, left: item / 2, {"k": 1, "n": 3}, "item 3 with 1 pick left it gives 1.5"),
         (lambda item, left: None, {"k": 1, "n": 3}, "gives None"),

@@ -7,7 +7,7 @@ still depend on those choices.
 
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -20,9 +20,11 @@ from worstcase.model.distribution import Distribution, distinct_atoms
 from worstcase.model.jit import Floats
 from worstcase.progress import Progress, silent
 
+Ends = tuple[float, float]
 MAX_DISCRETE_POINTS = 2_000_000
 _CELLS = 2**20
 _NEVER = 1e-25  # a probability at which the list of a discrete law may stop
+_TOO_WIDE = f"the distribution is spread over more than {MAX_DISCRETE_POINTS:,} points"
 _NOTHING_POSITIVE = "the distribution has no positive values, or too few for SciPy to compute"
 
 
@@ -83,6 +85,8 @@ def discretise(
             raise InputError("give one distribution, frozen with scalar parameters") from error
         if math.isnan(lowest):
             raise InputError("the distribution's parameters are outside their range")
+        if -math.inf < lowest < 0 and -lowest < 1e-13 * law.median():
+            lowest = 0.0  # the rounding in loc + scale · a
         if lowest < 0 and not negatives:
             raise InputError(
                 f"the distribution has negative support, from {lowest:g}; --negatives zero counts "
@@ -113,9 +117,7 @@ def _unshifted(law: Any) -> tuple[Any, float]:
     return law.dist(*law.args[:count], **keywords), float(shift)
 
 
-def _discrete(
-    law: Any, ends: tuple[float, float], mean: float, negatives: str | None
-) -> Discretised:
+def _discrete(law: Any, ends: Ends, mean: float, negatives: str | None) -> Discretised:
     law, shift = _unshifted(law)
     family = getattr(law, "dist", law)
     if hasattr(family, "xk"):
@@ -132,9 +134,7 @@ def _discrete(
             reach = math.ceil(1.25 * reach)
         lowest = max(lowest, math.floor(mean - reach))
         if law.cdf(lowest - 1) > 1e-17:
-            raise InputError(
-                f"the distribution is spread over more than {MAX_DISCRETE_POINTS:,} points"
-            )
+            raise InputError(_TOO_WIDE)
     points, exceed = _listed(law, lowest, highest)
     values = points + shift
     first = int(values.searchsorted(0.0))  # the first that is not negative
@@ -178,17 +178,12 @@ def _listed(law: Any, lowest: float, highest: float) -> tuple[Floats, Floats]:
             break
         count = min(8 * count, MAX_DISCRETE_POINTS)
     if not exceed[-1] < 1e-3:
-        raise InputError(f"the distribution is spread over more than {count:,} points")
+        raise InputError(_TOO_WIDE)
     return points, np.minimum.accumulate(np.clip(exceed, 0, 1))
 
 
 def _continuous(
-    law: Any,
-    ends: tuple[float, float],
-    mean: float,
-    items: int,
-    negatives: str | None,
-    progress: Progress,
+    law: Any, ends: Ends, mean: float, items: int, negatives: str | None, progress: Progress
 ) -> Discretised:
     # For a law on the circle, SciPy lets these probabilities run past 0 and 1.
     above_zero = min(float(law.sf(0.0)), 1.0) if ends[0] < 0 else 1.0
@@ -202,8 +197,12 @@ def _continuous(
         _atoms(copy, cells, items * positive, positive, ends)
         for copy, cells in ((curve, _CELLS), (curve.coarser(), _CELLS // 2))
     )
-    mean_error = abs(fine.mean - mean) if part is law and math.isfinite(mean) else 0.0
-    return Discretised(fine, coarse, mean_error, curve, positive, ends)
+    miss = mean - fine.mean if part is law and math.isfinite(mean) else 0.0
+    if abs(miss) < fine.tail:  # the tail was extrapolated, and the mean is known
+        fine = replace(fine, tail=fine.tail + miss)
+    elif abs(miss) > 1e-4 * mean > 0:
+        raise InputError(f"SciPy's quantiles give the mean {fine.mean:.6g}, and not its {mean:.6g}")
+    return Discretised(fine, coarse, abs(miss), curve, positive, ends)
 
 
 def _above_zero(law: Any, chance: float) -> Any:
@@ -219,7 +218,7 @@ def _above_zero(law: Any, chance: float) -> Any:
 
 
 def _atoms(
-    curve: QuantileCurve, cells: int, items: float, positive: float, ends: tuple[float, float]
+    curve: QuantileCurve, cells: int, items: float, positive: float, ends: Ends
 ) -> Distribution:
     first, last = curve.edges[0], curve.edges[-1]
     # Most cells go where thresholds fall: from a little rarer than one item in n, to common.

@@ -37,22 +37,20 @@ def named_distribution(text: str) -> Any:
         raise InputError(f"cannot read {text!r}; {_EXAMPLE}")
     kinds = (stats.rv_continuous, stats.rv_discrete)
     families = {name: law for name, law in vars(stats).items() if isinstance(law, kinds)}
-    name = call.func.id
-    if name not in families:
+    if (name := call.func.id) not in families:
         close = difflib.get_close_matches(name.lower(), families, n=3, cutoff=0.55)
         hint = f"did you mean {' or '.join(close)}?" if close else _EXAMPLE
         raise InputError(f"scipy.stats has no distribution {name!r}; {hint}")
     family = families[name]
     try:
         keywords = {str(word.arg): _number(word.value) for word in call.keywords}
-        return family(*map(_number, call.args), **keywords)
+        arguments = list(map(_number, call.args))
     except ArithmeticError as error:
         raise InputError(f"cannot read {text!r}: {error}") from None
-    except InputError:
-        raise
+    try:
+        return family(*arguments, **keywords)
     except (TypeError, ValueError):
         optional = "loc and scale" if isinstance(family, stats.rv_continuous) else "loc"
         needed = f"{family.shapes}, and optionally" if family.shapes else "only"
-        raise InputError(
-            f"the arguments of {text!r} do not fit: {name} takes {needed} {optional}"
-        ) from None
+        takes = f"{name} takes {needed} {optional}"
+        raise InputError(f"the arguments of {text!r} do not fit: {takes}") from None

@@ -73,22 +73,18 @@ class ReadOptions:
             raise InputError(f"--decimal takes . or , and not {self.decimal!r}")
         if self.negatives not in (None, "zero", "drop"):
             raise InputError(f"--negatives takes zero or drop, and not {self.negatives!r}")
-        if self.header_row is not None:
-            if not re.fullmatch(r"0*[1-9]\d{0,11}", str(self.header_row)):
-                raise InputError(f"--header-row takes a row number, not {self.header_row!r}")
-            if self.header is False:
-                raise InputError("give only one of --header-row and --no-header")
+        row, first = self.header_row, self.positions_from
+        if row is not None and not re.fullmatch(r"0*[1-9]\d{0,11}", str(row)):
+            raise InputError(f"--header-row takes a row number, not {row!r}")
+        if row is not None and self.header is False:
+            raise InputError("give only one of --header-row and --no-header")
         frequencies = (self.probability_column, self.count_column)
         if sum(given is not None for given in frequencies) + bool(self.samples) > 1:
             raise InputError("give only one of --probability-column, --count-column and --samples")
-        if self.positions_from is not None:
-            if not re.fullmatch(r"-?\d{1,15}(\.\d+)?", str(self.positions_from)):
-                raise InputError(
-                    "--positions-from takes the first value, such as 0 or 1, "
-                    f"not {self.positions_from!r}"
-                )
-            if self.samples:
-                raise InputError("give only one of --positions-from and --samples")
+        if first is not None and not re.fullmatch(r"-?\d{1,15}(\.\d+)?", str(first)):
+            raise InputError(f"--positions-from takes the first value, such as 0, not {first!r}")
+        if first is not None and self.samples:
+            raise InputError("give only one of --positions-from and --samples")
         _ = self.conditions, self.skipped_spans, self.kept_spans, self.missing_texts
 
     @classmethod

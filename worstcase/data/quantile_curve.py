@@ -123,7 +123,10 @@ def _sampled(law: Any, bounded: bool, progress: Progress) -> tuple[Floats, Float
             sound = np.isfinite(values)
             if end < 0 and not bounded:
                 # Many laws invert 1 − u, which has few digits left when u is small.
-                sound &= np.abs(law.sf(np.where(sound, values, 0)) / expit(logits) - 1) < 1e-4
+                # A probability that SciPy integrates is off at odd points, so those may fail.
+                miss = np.abs(law.sf(np.where(sound, values, 0)) / expit(logits) - 1)
+                rises = np.all(np.diff(values) > 0)
+                sound &= np.all(miss < 1e-4) or (np.median(miss) < 1e-7 and rises)
             if not sound.all():
                 break
             samples.append((logits, values))

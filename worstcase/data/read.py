@@ -6,17 +6,16 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import dropwhile
 from typing import Any
 
 import numpy as np
 
 from worstcase.data.columns.choice import choose_columns
-from worstcase.data.columns.distribution import Data, distribution_of
-from worstcase.data.columns.numbers import decimal_mark, numbers_of
+from worstcase.data.columns.distribution import Columns, Data, distribution_of
+from worstcase.data.columns.numbers import decimal_mark, numbers_of, without_unit
 from worstcase.data.formats.names import bare_name
 from worstcase.data.formats.numerals import Cell, is_missing, parse
-from worstcase.data.formats.rows import Rows, cell_at
+from worstcase.data.formats.rows import cell_at
 from worstcase.data.formats.source import rows_of
 from worstcase.data.layout.alignment import check_alignment
 from worstcase.data.layout.header import row_with_most_names
@@ -36,11 +35,18 @@ class NamedColumns:
     source: str  # what a message should call it
 
 
-def read_data(source: Any, options: ReadOptions) -> Data:
-    """From a path, "-" for standard input, or a Python object."""
+def read_data(source: Any, options: ReadOptions, whole: bool = False) -> Data:
+    """From a path, "-" for standard input, or a Python object. `whole` values are counts."""
     with _reading(source) as name:
         rows = rows_of(source, options, list(map(str, options.named_columns)))
-        return _interpret(rows, options, name)
+        table = find_table(replace(rows, name=name), options)
+        if not any(cell != "" for row in table.rows for cell in row):
+            raise InputError("it is empty" if table.names == [""] else "it has only a header")
+        columns = choose_columns(table, options)
+        try:
+            return _interpret(table, columns, options, whole)
+        except InputError as error:
+            raise InputError("; ".join(filter(None, [str(error), columns.aside]))) from error
 
 
 def read_columns(
@@ -59,9 +65,6 @@ def read_columns(
         if rows.names is None and options.header_row is None:
             options = replace(options, header_row=row_with_most_names(rows, names))
         table = find_table(rows, options)
-        if rows.delimiter == "," and rows.line(int(options.header_row or 1))[:1].isalpha():
-            # In 1,0,05 the extra cell comes from a decimal comma, and is not R's name for the row.
-            table = replace(table, names=list(dropwhile("".__eq__, table.names or ())))
         table = table.without([a for a, row in enumerate(table.numbers) if row in rows.comments])
         headings = [known.get(bare_name(text), text) for text in table.names or ()]
         if repeated := [name for name in names if headings.count(name) > 1]:
@@ -69,7 +72,7 @@ def read_columns(
         if not (used := [headings.index(name) for name in names if name in headings]):
             raise InputError(f"it has no column named {' or '.join(names)}")
         table = without_margins(table, used[:1], options)
-        check_alignment(table, used)
+        check_alignment(table, used, options)
         table = table.without_empty_rows()
         _refuse_percent_above(table, used)
         mark = options.decimal or decimal_mark(table, used)
@@ -95,9 +98,7 @@ def _refuse_percent_above(table: Table, used: list[int]) -> None:
 
 
 def _number_or_text(cell: Cell, mark: str) -> Cell:
-    if is_missing(cell):
-        return ""
-    number = parse(cell, mark)
+    number = "" if is_missing(cell) else parse(cell, mark)
     return cell if number is None else number
 
 
@@ -111,28 +112,23 @@ def _reading(source: Any) -> Iterator[str]:
     try:
         yield name
     except InputError as error:
-        if not is_file:
-            raise
-        raise InputError(f"{name}: {error}") from error
+        raise InputError(f"{name}: {error}" if is_file else str(error)) from error
     finally:
         if was_collecting:
             gc.enable()
 
 
-def _interpret(rows: Rows, options: ReadOptions, name: str) -> Data:
-    table = find_table(rows, options)
-    if not any(cell != "" for row in table.rows for cell in row):
-        raise InputError("it has a header and no values" if table.names != [""] else "it is empty")
-    columns = choose_columns(table, options)
+def _interpret(table: Table, columns: Columns, options: ReadOptions, whole: bool) -> Data:
     used = columns.used
-    table = without_margins(table, used, options)
-    check_alignment(table, used)
+    table = without_margins(without_unit(table, used[0]), used, options)
+    check_alignment(table, used, options)
     if table.width > 1:  # in a lone column, an empty row is a missing cell
         table = table.without_empty_rows()
     table = without_empty_summaries(table, used)
-    mark = options.decimal or decimal_mark(table, used)
-    numbers = [numbers_of(table, column, mark) for column in used]
+    counts = [c for c in used if c == columns.value or re.match("(?i)count|freq", table.name(c))]
+    mark = options.decimal or decimal_mark(table, used, counts if whole else ())
+    numbers, (unit, *_) = zip(*(numbers_of(table, column, mark) for column in used), strict=True)
     table, summaries = without_summaries(table, used, numbers[0], mark, options)
-    numbers = [np.delete(column, summaries) for column in numbers]
-    table = table.noting(*(["decimal commas"] if mark == "," else []), *columns.notes)
-    return distribution_of(table, columns, numbers, mark, options, name)
+    kept = [np.delete(column, summaries) for column in numbers]
+    table = table.noting(f"in units of {unit!r}" * bool(unit), "decimal commas" * (mark == ","))
+    return distribution_of(table, columns, kept, mark, options)

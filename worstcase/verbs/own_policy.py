@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from worstcase.data.formats.frames import index_levels, is_frame
+from worstcase.data.formats.names import bare_name
 from worstcase.data.options import ReadOptions
 from worstcase.data.policy_file import OwnPolicy, read_policy
 from worstcase.display import plural
@@ -23,6 +25,8 @@ from worstcase.model.programme import reachable
 from worstcase.verbs.saved import result_in
 
 _SLOTS = 2000  # on which a function of time is sampled
+_RULES = ("quantile", "rate", "threshold")
+_STATES = ("item", "time", "picksleft")
 
 
 def own_policy(
@@ -35,6 +39,8 @@ def own_policy(
     """The last three arguments are for a table, as in `read_policy`."""
     result = result_in(given)
     if result is None and _is_table(given):
+        if _is_column(given) and getattr(given, "name", None) not in _RULES:
+            given = given.rename("rate" if problem.is_limit else "quantile")
         return read_policy(given, problem, name, column, options)
     if name or column or options:
         raise InputError("this policy is not a table, so the options for reading one do not apply")
@@ -44,10 +50,14 @@ def own_policy(
     if not isinstance(policy, Policy | RatePolicy):
         policy = _from_numbers(_numbers(policy), problem)
     picks, items = shape_of(policy)
+    if isinstance(policy, RatePolicy) and picks == problem.k and not problem.is_limit:
+        reading = (
+            f"Read a policy for n = inf as its .at({problem.items}): each item's quantile is the "
+            f"rate at its time over {problem.items:,}, and at most 1. All below is about that rule."
+        )
+        return OwnPolicy(policy.at(problem.items), reading=reading)
     if (picks, items) != (problem.k, problem.n):
-        at_n = "; in Python, its .at(n) is a policy for n items"
-        remedy = at_n if items == math.inf > problem.n else ""
-        raise InputError(f"a policy for k={picks}, n={items} does not fit {problem}{remedy}")
+        raise InputError(f"a policy for k={picks}, n={items} does not fit {problem}")
     return OwnPolicy(policy)
 
 
@@ -72,6 +82,9 @@ def shape_of(given: Any) -> tuple[Any, Any]:
     """The k and n that a policy shows by its shape; None for each if it has no shape."""
     if isinstance(given, RatePolicy):
         return given.rates.shape[1], math.inf
+    if _is_column(given) and [name for name, _ in index_levels(given)] == ["item"]:
+        lists_all = set(given.index) == set(range(1, len(given) + 1))
+        return (1, len(given)) if lists_all else (None, None)
     if callable(given) or _is_table(given):
         return None, None
     table = given.accept if isinstance(given, Policy) else _numbers(given)
@@ -79,11 +92,25 @@ def shape_of(given: Any) -> tuple[Any, Any]:
 
 
 def _is_table(given: Any) -> bool:
+    if _is_column(given):  # a plain one lists the quantiles of items 1, 2, …
+        names = [name for name, _ in index_levels(given)]
+        has_states = len(names) > 1 or any(bare_name(str(name)) in _STATES for name in names)
+        return has_states or getattr(given, "name", None) == "threshold"
     is_records = isinstance(given, list) and any(isinstance(row, Mapping) for row in given[:1])
-    return is_records or isinstance(given, str | os.PathLike | Mapping) or hasattr(given, "columns")
+    return is_records or isinstance(given, str | os.PathLike | Mapping) or is_frame(given)
+
+
+def _is_column(given: Any) -> bool:
+    return is_frame(given) and not hasattr(type(given), "columns")
 
 
 def _numbers(given: Any) -> Floats:
+    index = np.asarray(getattr(given, "index", None))
+    if index.ndim and index.dtype.kind in "iuf" and np.any(np.diff(index) != 1):
+        raise InputError(
+            "the policy's index does not count up by one; name it item if it holds the items, or "
+            "else pass the values alone, with .to_numpy()"
+        )
     try:
         table = np.asarray(given, dtype=float)
     except (TypeError, ValueError):

@@ -2,20 +2,13 @@
 
 import numpy as np
 
-from worstcase.data.columns.roles import (
-    FREQUENCY_ROLES,
-    Columns,
-    is_index,
-    numbers_in,
-    sampled_sum,
-    sums_to_one,
-)
+from worstcase.data.columns.distribution import Columns
 from worstcase.data.columns.tallies import index_and_its_tally
 from worstcase.data.formats.names import bare_name, has_unit, is_label_name, only_means_frequencies
-from worstcase.data.formats.numerals import is_broken_number, is_missing, is_number, is_text
+from worstcase.data.formats.numerals import is_missing, is_number, is_text
+from worstcase.data.formats.rows import text_of
 from worstcase.data.formats.tally_shape import are_consecutive, are_counts
 from worstcase.data.layout.table import Table
-from worstcase.data.layout.years import is_period
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 
@@ -45,12 +38,16 @@ def choose_columns(table: Table, options: ReadOptions) -> Columns:
         if len(candidates) == 2 and _is_presumed(table, candidates[1]):
             return Columns(candidates[0], candidates[1], "presumed")
         value = _beside_frequencies(table, candidates, filters)
-        if table.width == 1 and table.role(0) == "probability" and sums_to_one(table, 0):
+        if table.width == 1 and table.role(0) == "probability" and table.sums_to_one(0):
             raise InputError(
                 f"{table.label(0)} holds probabilities, and no column their values; give "
                 "--positions-from 0 if those are 0, 1, 2, …, or --samples if these are the values"
             )
     columns = _with_frequencies(table, value, filters)
+    unused = (c for c in range(table.width) if c not in (*columns.used, *filters))
+    others = [c for c in unused if table.name(c) and not table.role(c)]
+    if options.column is None and (others := list(filter(table.has_many_numbers, others))):
+        return columns._replace(aside=f"--column can choose {_labels(table, others)} instead")
     text = str(options.column)
     if text.isdecimal() and table.name(value) == text and table.width >= int(text) != value + 1:
         return columns._replace(notes=(f"--column {text} taken as a name", *columns.notes))
@@ -60,7 +57,7 @@ def choose_columns(table: Table, options: ReadOptions) -> Columns:
 def _of_positions(table: Table, value: int | None, given: int | None, role: str | None) -> Columns:
     if given is None:
         given = _only(table, _candidates(table, set()), False) if value is None else value
-        is_count = table.role(given) == "count" or are_counts(numbers_in(table, given))
+        is_count = table.role(given) == "count" or are_counts(table.numbers_in(given))
         role = "count" if is_count else "probability"
     elif value is not None:
         raise InputError("with --positions-from the values are in no column; leave out --column")
@@ -68,26 +65,36 @@ def _of_positions(table: Table, value: int | None, given: int | None, role: str 
 
 
 def _candidates(table: Table, taken: set[int | None] | set[int]) -> list[int]:
-    """The columns that could hold the values. One named so counts even if its cells are bad."""
+    """The columns that could hold the values. One that looks so counts even if it is unreadable."""
     columns = set(table.numeric)
-    for column in set(range(table.width)) - columns:
+    for column in set(range(table.width)) - columns - taken:
         cells = table.sampled(column)
         numbers, texts = sum(map(is_number, cells)), set(filter(is_text, cells))
-        named = table.role(column) == "value" and numbers > 0
-        if table.is_headed_value(column) or named or (numbers > 1 and len(texts) == 1):
+        if table.looks_like_values(column) or (numbers > 1 and len(texts) == 1):
             columns.add(column)
+    named = [c for c in columns - taken if table.looks_like_values(c)]
+    if len(named) == 1 and named[0] not in table.numeric:  # only its frequencies may join it
+        columns = {*named, *(c for c in columns if table.may_weigh(c) or _is_presumed(table, c))}
+    elif not named:
+        columns.update(c for c in table.amounts if not is_label_name(table.name(c)))
     found = [c for c in sorted(columns) if c not in taken]
     if table.names and table.source.delimiter:  # further cells are an error, reported later
         found = [column for column in found if column < len(table.names)]
     if not table.names and len(found) > 2 and found[0] == 0:
-        index = numbers_in(table, 0)
+        index = table.numbers_in(0)
         return found[1:] if index[0] in (0, 1) and are_consecutive(index) else found
-    return [c for c in found if not is_index(table, c) and table.role(c) != "id"] or found
+    plain = [c for c in found if not table.is_index(c) and table.role(c) != "id"]
+    # The levels of an index are columns. They hold the values if only frequencies stand beside.
+    unnamed = [c for c in plain if table.name(c) in ("", "0") and are_counts(table.numbers_in(c))]
+    levels = table.source.index_columns
+    if levels > 1 and all(c in unnamed or table.may_weigh(c) for c in plain):
+        plain += [c for c in found if c < levels and not is_label_name(table.name(c))]
+    return sorted({*plain, *named} & {*found}) or found
 
 
 def _only(table: Table, candidates: list[int], weighed: bool) -> int:
     if weighed and len(candidates) > 1:
-        candidates = [c for c in candidates if table.role(c) not in FREQUENCY_ROLES] or candidates
+        candidates = [c for c in candidates if not table.may_weigh(c)] or candidates
         candidates = [c for c in candidates if table.is_headed_value(c)] or candidates
     if len(candidates) > 1:
         raise InputError(
@@ -95,40 +102,35 @@ def _only(table: Table, candidates: list[int], weighed: bool) -> int:
             "and their frequencies, if any, with --probability-column or --count-column"
         )
     if not candidates:
-        if weighed:
-            raise InputError("no column of values stands beside the frequencies; give --column")
-        raise InputError(f"it holds no column of numbers (read as {table.source.kind})")
+        what = "values beside the frequencies; give --column" if weighed else "numbers"
+        raise InputError(f"it holds no column of {what} (read as {table.source.kind})")
     column = candidates[0]
-    if weighed or not (is_index(table, column) or is_label_name(table.name(column))):
+    if weighed or not (table.is_index(column) or is_label_name(table.name(column))):
         return column
     others = [c for c in range(table.width) if c != column and not is_label_name(table.name(c))]
     for other in others:
-        cells = table.sampled(other)
-        empty = table.name(other) and all(map(is_missing, cells))
-        broken = any(is_broken_number(cell) and not is_period(cell) for cell in cells)
-        if empty or broken or table.role(other) == "value":
-            raise InputError(
-                f"only {table.label(column)} holds plain numbers, and it seems to label the rows; "
-                "choose the values with --column"
-            )
+        empty = table.name(other) and all(map(is_missing, table.sampled(other)))
+        if empty or table.has_many_numbers(other) or table.role(other) == "value":
+            fault = f"only {table.label(column)} holds plain numbers, and it seems to be a label"
+            raise InputError(f"{fault}; choose the values with --column")
     return column
 
 
 def _is_presumed(table: Table, column: int) -> bool:
     """Whether the second of two columns, with no telling name, looks like probabilities."""
-    if table.role(column) is not None or table.role(column - 1) in FREQUENCY_ROLES:
+    if table.role(column) is not None or table.may_weigh(column - 1):
         return False
-    numbers = numbers_in(table, column) if sampled_sum(table, column) < 3 else np.empty(0)
+    numbers = table.numbers_in(column) if table.sampled_sum(column) < 3 else np.empty(0)
     return bool(len(numbers) and numbers.max() <= 1 and 0.5 < numbers.sum() < 1.5)
 
 
 def _beside_frequencies(table: Table, candidates: list[int], filters: set[int]) -> int:
     """The one candidate that is left once the columns of frequencies are set aside."""
-    named = [c for c in candidates if table.role(c) in FREQUENCY_ROLES]
-    headed = (c for c in range(table.width) if table.name(c) and not is_index(table, c))
+    named = [c for c in candidates if table.may_weigh(c)]
+    headed = (c for c in range(table.width) if table.name(c) and not table.is_index(c))
     if not named or len(candidates) == 1 == len(list(headed)):
         return _only(table, candidates, False)
-    sure = [c for c in named if table.role(c) == "probability" and sums_to_one(table, c)]
+    sure = [c for c in named if table.role(c) == "probability" and table.sums_to_one(c)]
     sure = sure or [c for c in named if only_means_frequencies(table.name(c))]
     left = [c for c in candidates if c not in named] or [c for c in named if c not in sure]
     left = [c for c in left if table.is_headed_value(c)] or left
@@ -143,46 +145,45 @@ def _beside_frequencies(table: Table, candidates: list[int], filters: set[int]) 
 def _with_frequencies(table: Table, value: int, filters: set[int]) -> Columns:
     """The values, and the one column that weighs them, if any does."""
     others = [c for c in range(table.width) if c != value and c not in filters]
-    named = [c for c in others if table.role(c) in FREQUENCY_ROLES]
+    named = [c for c in others if table.may_weigh(c)]
     found = [c for c in named if _weighs(table, c, value, others)]
     found = [c for c in found if table.role(c) == "probability"] or found
     if len(found) > 1:
-        raise InputError(
-            f"{_labels(table, found)} could each weigh the values; choose with "
-            "--probability-column or --count-column, or give --samples"
-        )
+        flags = "--probability-column or --count-column, or give --samples"
+        raise InputError(f"{_labels(table, found)} could each be frequencies; choose with {flags}")
     if found:
         return Columns(value, found[0], table.role(found[0]))
-    notes = (
-        f"{table.label(c)} was not used, so each row counts once ({_flag(table, c)} would weigh "
-        "the values by it)"
-        for c in named
-        if table.holds_numbers(c)
-    )
-    return Columns(value, notes=tuple(notes))
+    # Whatever its name, a lone column of whole numbers beside distinct values may be their tally.
+    rest = [c for c in others if c in table.numeric and not (table.role(c) or table.is_index(c))]
+    if len(rest) == 1 and _are_distinct(table, value):
+        named += [c for c in rest if all(text_of(n).isdecimal() for n in table.sampled(c))]
+    note = "{} was not used, so each row counts once ({} would weigh the values by it)"
+    named = [c for c in named if any(map(is_number, table.cells(c)))]
+    return Columns(value, notes=tuple(note.format(table.label(c), _flag(table, c)) for c in named))
 
 
 def _weighs(table: Table, column: int, value: int, others: list[int]) -> bool:
     """For a column whose name can mean frequencies. Most can also describe an item."""
     name, by_value = table.name(column), table.is_headed_value(value)
     rest = [c for c in others if c != column and not all(map(is_missing, table.sampled(c)))]
-    rest = [c for c in rest if not (is_index(table, c) and c in table.numeric)]
-    if not table.holds_numbers(column):  # if it must weigh, its bad cells are reported
+    rest = [c for c in rest if not (table.is_index(c) and c in table.numeric)]
+    if not any(map(is_number, table.cells(column))):  # if it must weigh, its bad cells are reported
         meant = only_means_frequencies(name) or (by_value and table.role(column) == "probability")
         return meant and not rest
     if only_means_frequencies(name) and table.role(column) == "probability":
         return True
     if has_unit(name) or by_value:
         return not has_unit(name)
-    if any(c in table.numeric and not _is_unique_id(table, c) for c in rest):
-        return bare_name(name) in _SYMBOLS_OF_PROBABILITY and sums_to_one(table, column)
-    if only_means_frequencies(name) or sums_to_one(table, column):
+    ids = [c for c in rest if table.role(c) == "id" and _are_distinct(table, c)]
+    if any(c in table.numeric and c not in ids for c in rest):
+        return bare_name(name) in _SYMBOLS_OF_PROBABILITY and table.sums_to_one(column)
+    if only_means_frequencies(name) or table.sums_to_one(column):
         return True
     if not rest and len(others) == table.width - 1:
         # R names the rows of a table of observations, in which a weight is mostly in kilograms.
-        from_r = is_index(table, 0) and table.source.line(table.numbers[0]).startswith('"')
+        from_r = table.is_index(0) and table.source.line(table.numbers[0]).startswith('"')
         doubtful = from_r and name.lower().startswith(("weight", "mass"))
-    elif name.lower().startswith("frequenc") and are_counts(counts := numbers_in(table, column)):
+    elif name.lower().startswith("frequenc") and are_counts(counts := table.numbers_in(column)):
         doubtful = counts.min() > _FEW  # a processor has a frequency too
     else:
         return False
@@ -194,13 +195,13 @@ def _weighs(table: Table, column: int, value: int, others: list[int]) -> bool:
     return True
 
 
-def _is_unique_id(table: Table, column: int) -> bool:
-    return table.role(column) == "id" and len(set(cells := table.sampled(column))) == len(cells)
+def _are_distinct(table: Table, column: int) -> bool:
+    return len(set(table.sampled(column))) == len(table.sample)
 
 
 def _flag(table: Table, column: int) -> str:
-    name = table.name(column)
-    return f"--count-column {name if name.isidentifier() else repr(name)}"
+    name = table.name(column) or column + table.first_number
+    return f"--count-column {name if str(name).isidentifier() else repr(name)}"
 
 
 def _labels(table: Table, columns: list[int]) -> str:

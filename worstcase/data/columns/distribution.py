@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from worstcase.data.columns.roles import Columns, is_percentage
+from worstcase.data.formats.names import is_percentage
 from worstcase.data.formats.numerals import is_missing, printed_rounding
 from worstcase.data.formats.tally_shape import CLOSE_SUM
 from worstcase.data.layout.table import Table
@@ -17,6 +17,19 @@ from worstcase.model.distribution import Distribution
 from worstcase.model.jit import Floats
 
 MAX_VALUE = 1e250  # sums over 10⁷ items must stay finite
+_ON_NEGATIVES = "; give --negatives zero or --negatives drop, or --na if it marks a missing value"
+
+
+class Columns(NamedTuple):
+    value: int | None  # None where the rows' positions are the values
+    frequency: int | None = None
+    role: str | None = None  # "probability", "count", or "presumed" for unnamed probabilities
+    notes: tuple[str, ...] = ()
+    aside: str = ""  # on other columns of numbers, for a refusal as for a reading
+
+    @property
+    def used(self) -> list[int]:
+        return [column for column in (self.value, self.frequency) if column is not None]
 
 
 @dataclass(frozen=True)
@@ -29,12 +42,7 @@ class Data:
 
 
 def distribution_of(
-    table: Table,
-    columns: Columns,
-    numbers: list[Floats],
-    mark: str,
-    options: ReadOptions,
-    name: str,
+    table: Table, columns: Columns, numbers: list[Floats], mark: str, options: ReadOptions
 ) -> Data:
     for column, part in zip(columns.used, numbers, strict=True):
         _check_signs(table, column, part, column == columns.value, options)
@@ -45,7 +53,7 @@ def distribution_of(
         values, where = first + np.arange(len(table.rows)), f"positions from {number_text(first)}"
     else:
         values, where = numbers[0], table.label(columns.value)
-    notes, present = list(table.notes), ~np.isnan(values)
+    notes, present = [*table.notes, *columns.notes, columns.aside], ~np.isnan(values)
     if not present.any():
         raise InputError(f"{where} holds no values")
     frequencies = np.ones(present.sum())
@@ -58,8 +66,7 @@ def distribution_of(
     if negative := int((values < 0).sum()):
         fate = "counted as 0" if options.negatives == "zero" else "dropped"
         notes.append(f"{plural(negative, 'negative value')} {fate}")
-        kept = (values >= 0) | (options.negatives == "zero")
-        if not kept.any():
+        if not (kept := (values >= 0) | (options.negatives == "zero")).any():
             raise InputError(f"{where} holds only negative values")
         values, frequencies = np.maximum(values[kept], 0.0), frequencies[kept]
     if columns.frequency is None:
@@ -69,10 +76,10 @@ def distribution_of(
     else:
         kind = "counts" if columns.role == "count" else "probabilities"
         what = f"{kind} in {table.label(columns.frequency)}, {plural(len(values), 'value')}"
-    summary = f"Read {name} as {table.source.kind}: {what} in {where}"
+    summary = f"Read {table.source.name} as {table.source.kind}: {what} in {where}"
     distribution = Distribution.from_atoms(values, frequencies)
-    reading, headings = "; ".join([summary, *notes]) + ".", list(map(table.name, columns.used))
-    return Data(distribution, reading, skipped, (values, frequencies), headings)
+    reading, headings = "; ".join(filter(None, [summary, *notes])), [*map(table.name, columns.used)]
+    return Data(distribution, f"{reading}.", skipped, (values, frequencies), headings)
 
 
 def _frequencies(table: Table, columns: Columns, has_value: Any, numbers: Floats) -> Floats:
@@ -92,12 +99,8 @@ def _check_signs(
     if (huge := np.abs(numbers) > MAX_VALUE).any():
         raise InputError(f"{table.describe(int(huge.argmax()), column)} is infinite or too large")
     if (negative := numbers < 0).any() and not (are_values and options.negatives):
-        hint = (
-            "; --negatives zero counts such values as 0, --negatives drop leaves them out, and "
-            "--na names a code for a missing value"
-        )
         place = table.describe(int(negative.argmax()), column)
-        raise InputError(f"{place} is negative{hint if are_values else ''}")
+        raise InputError(f"{place} is negative{_ON_NEGATIVES if are_values else ''}")
 
 
 def _check_sum(table: Table, columns: Columns, probabilities: Floats, mark: str) -> list[str]:
@@ -108,8 +111,7 @@ def _check_sum(table: Table, columns: Columns, probabilities: Floats, mark: str)
         return []
     cells = [cell for cell in table.cells(column) if not is_missing(cell)]
     rounding = printed_rounding(cells, mark) or (0.5 * len(cells) if in_percent else 0.0)
-    if columns.role == "presumed":
-        rounding = min(rounding, CLOSE_SUM)
+    rounding = min(rounding, CLOSE_SUM) if columns.role == "presumed" else rounding
     if abs(total - whole) < rounding * (1 - 1e-9):
         return [f"probabilities sum to {total:.10g} as printed, and were rescaled"]
     if columns.role == "presumed":

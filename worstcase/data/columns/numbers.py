@@ -5,12 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from worstcase.data.formats.numerals import Cell, currency, is_missing, is_number, parse
-from worstcase.data.formats.rows import UNCALCULATED
+from worstcase.data.formats.numerals import CURRENCY, is_missing, is_number, number_in, parse
+from worstcase.data.formats.rows import UNCALCULATED, with_cell
+from worstcase.data.formats.texts import amount_in
 from worstcase.data.layout.table import Table
 from worstcase.errors import InputError
 from worstcase.model.jit import Floats
@@ -21,8 +23,29 @@ _CURRENCY_OF_COMMAS = re.compile(
 )
 
 
-def decimal_mark(table: Table, columns: Sequence[int]) -> str:
-    """The mark that the cells show. If 1,200 or 1.200 could mean either, it is refused."""
+def without_unit(table: Table, column: int) -> Table:
+    """The table with bare numbers in this column, if they all have one unit that is not listed."""
+    sample = table.sampled(column)
+    nonzero = [cell for cell in sample if is_number(cell) and number_in(cell)]
+    if sum(bool(amount_in(cell)) for cell in sample if not is_number(cell)) <= len(nonzero):
+        return table
+    cells = table.cells(column)
+    found = {cell: amount for cell in dict.fromkeys(cells) if (amount := amount_in(cell))}
+    unit = Counter(amount.unit for amount in found.values()).most_common(1)[0][0]
+    for place, cell in enumerate(cells):
+        odd = found[cell].unit != unit if cell in found else is_number(cell) and number_in(cell)
+        if odd and table.summary_labels.keys().isdisjoint(table.rows[place]):
+            raise InputError(
+                f"{table.describe(place, column)} is not in {unit!r}, as other cells are; write "
+                "them all in one unit, or give --delimiter if the units are another column"
+            )
+    pairs = zip(table.rows, cells, strict=True)
+    rows = [with_cell(row, column, found[c].digits) if c in found else row for row, c in pairs]
+    return replace(table, rows=rows, units=table.units | {column: unit})
+
+
+def decimal_mark(table: Table, columns: Sequence[int], whole: Sequence[int] = ()) -> str:
+    """The mark that the cells show. Columns in `whole` hold counts, so there 1,200 is not 1.2."""
     distinct = {column: dict.fromkeys(table.cells(column)) for column in columns}
     separated = {
         column: [cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)]
@@ -34,13 +57,14 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str:
     for column, cells in separated.items():
         if not (unclear := [cell for cell in cells if parse(cell, ".") != parse(cell, ",")]):
             continue
-        marks = _possible_marks(table, column, unclear)
+        marks = {m for m in ".," if not any((parse(cell, m) or 0) % 1 for cell in unclear)}
+        if len(marks) > 1 and any(str(cell).isdecimal() for cell in distinct[column]):
+            marks -= set(unclear[0])  # what writes 400 would not write 1 as 1,000
+        if column not in whole or len(marks) != 1:
+            marks = _possible_marks(table, column, unclear)
         if len(marks) != 1:
-            raise InputError(
-                f"{table.describe(table.cells(column).index(unclear[0]), column)} is ambiguous, as "
-                "its separator could mark thousands or decimals; say which is the decimal mark "
-                "with --decimal . or --decimal ,"
-            )
+            cell = table.describe(table.cells(column).index(unclear[0]), column)
+            raise InputError(f"{cell} has two readings; choose with --decimal . or --decimal ,")
         if marks == {","} or column == columns[-1]:
             return marks.pop()
     return "."
@@ -64,7 +88,7 @@ def _possible_marks(table: Table, column: int, unclear: list[str]) -> set[str]:
         return elsewhere
     values = {cell: parse(cell, ".") or 0.0 for cell in set(table.cells(column))}
     pointed = [abs(values.pop(cell)) for cell in set(unclear)]
-    signs = "".join(set(filter(None, map(currency, unclear))))
+    signs = table.units.get(column) or "".join(set(CURRENCY.findall("\n".join(unclear))))
     # Fuel costs 1.799, in any currency. Few other prices have three decimals.
     like_fuel = max(pointed) < 10 and any(round(1000 * value) % 10 for value in pointed)
     doubts = (
@@ -78,48 +102,35 @@ def _possible_marks(table: Table, column: int, unclear: list[str]) -> set[str]:
     return {".", ","} if any(doubts) else {"."}
 
 
-def numbers_of(table: Table, column: int, mark: str) -> Floats:
-    """With NaN for each missing cell. Any other text is refused."""
+def numbers_of(table: Table, column: int, mark: str) -> tuple[Floats, str | None]:
+    """The numbers, with NaN for each missing cell, and their unit. Any other text is refused."""
     cells = table.cells(column)
-    with suppress(ValueError):
-        return _plain_numbers(cells, mark)
+    # Most columns hold bare digits and the mark, which Python reads far faster than `parse`.
+    is_plain = mark == "." or all(_PLAIN_WITH_COMMA.fullmatch(str(cell)) for cell in cells)
+    if is_plain and "_" not in "".join([cell for cell in cells if isinstance(cell, str)]):
+        plain = cells if mark == "." else (str(cell).replace(",", ".") for cell in cells)
+        with suppress(ValueError):
+            return np.fromiter(map(float, plain), float, len(cells)), table.units.get(column)
     values = {cell: math.nan if is_missing(cell) else parse(cell, mark) for cell in set(cells)}
     numbers = [values[cell] for cell in cells]
     if None in numbers:
         raise _not_a_number(table, numbers.index(None), column, mark)
     signed = (c for c in values if isinstance(c, str) and not (c[:1] + c[-1:]).isdigit())
-    if len(signs := set(filter(None, map(currency, signed)))) > 1:
-        listed = " and ".join(sorted(signs))
-        raise InputError(f"{table.label(column)} mixes the currencies {listed}")
-    return np.array(numbers, dtype=float)
-
-
-def _plain_numbers(cells: Sequence[Cell], mark: str) -> Floats:
-    """Most columns hold bare digits and the mark, which Python reads far faster than `parse`."""
-    if mark == ",":
-        if not all(_PLAIN_WITH_COMMA.fullmatch(str(cell)) for cell in cells):
-            raise ValueError("not plain")
-        cells = [str(cell).replace(",", ".") for cell in cells]
-    numbers = np.fromiter(map(float, cells), float, len(cells))
-    if any("_" in cell for cell in cells if isinstance(cell, str)):
-        raise ValueError("only Python groups digits so")
-    return numbers
+    if len(units := sorted(set(CURRENCY.findall("\n".join(signed))))) > 1:
+        raise InputError(f"{table.label(column)} mixes the currencies {' and '.join(units)}")
+    return np.array(numbers, dtype=float), next(iter(units), table.units.get(column))
 
 
 def _not_a_number(table: Table, place: int, column: int, mark: str) -> InputError:
     cell, number = table.rows[place][column], table.numbers[place]
     if cell == UNCALCULATED:
-        return InputError(
-            f"row {number}, {table.label(column)} holds a formula that was never calculated; "
-            "open the workbook in a spreadsheet, and save it again"
-        )
+        fault = f"row {number}, {table.label(column)} holds a formula that was never calculated"
+        return InputError(f"{fault}; open the workbook in a spreadsheet, and save it again")
+    fault = f"{table.describe(place, column)} is not a number"
     if is_number(cell):
-        hint = f" with the decimal mark {mark!r}, which --decimal sets"
-    else:
-        hint = (
-            f"; if it marks a missing value, give --na {str(cell)[:60]!r}, and if the row is not "
-            f"data, --skip-rows {number}"
-        )
-        if table.source.names is None and place < 30:
-            hint += " or --header-row"
-    return InputError(f"{table.describe(place, column)} is not a number{hint}")
+        return InputError(f"{fault} with the decimal mark {mark!r}, which --decimal sets")
+    header = " or --header-row" * (table.source.names is None and place < 30)
+    return InputError(
+        f"{fault}; if it marks a missing value, give --na {str(cell)[:60]!r}, and if the row is "
+        f"not data, --skip-rows {number}{header}"
+    )

@@ -5,45 +5,35 @@ pandas saves `prices.value_counts()` and `prices` in the same shape: an index an
 
 import numpy as np
 
-from worstcase.data.columns.roles import (
-    FREQUENCY_ROLES,
-    Columns,
-    is_index,
-    sampled_sum,
-    sums_to_one,
-)
+from worstcase.data.columns.distribution import Columns
 from worstcase.data.formats.names import is_label_name, only_means_frequencies
 from worstcase.data.formats.numerals import is_number, number_in
-from worstcase.data.formats.tally_shape import (
-    are_consecutive,
-    are_counts,
-    could_be_tally,
-    never_rises,
-)
+from worstcase.data.formats.tally_shape import are_consecutive, are_counts, could_be_tally, falls
+from worstcase.data.formats.texts import is_period
 from worstcase.data.layout.table import Table
-from worstcase.data.layout.years import is_period
 from worstcase.errors import InputError
 from worstcase.model.jit import Floats
 
 
 def index_and_its_tally(table: Table, chosen: int | None) -> Columns | None:
     """The columns of a tally; None for any other table. One that could be either is refused."""
-    if chosen is None and _is_reset_tally(table):
+    # reset_index() calls unnamed values `index`, and saving then adds row numbers.
+    is_reset = table.width == 3 and table.role(1) == "index" and _names_a_tally(table.name(2))
+    if is_reset and chosen is None and table.is_index(0) and 1 in table.numeric:
         return Columns(1, 2, table.role(2))
-    if not table.names or table.width != 2 or chosen == 0:
+    last, name = table.width - 1, table.name(table.width - 1)
+    if not table.names or not 0 < last <= max(table.source.index_columns, 1) or chosen == 0:
         return None
-    name = table.name(1)
-    if not (is_index(table, 0) or name in ("", "0", table.name(0))):
+    if not (table.is_index(0) or name in ("", "0", table.name(0))):
         return None
-    role = table.role(1) if table.role(1) in FREQUENCY_ROLES else None
+    role = table.role(1) if table.may_weigh(1) else None
     counted = _names_a_tally(name)
-    if 0 not in table.numeric:
+    if not (numeric := set(range(last)).intersection(table.numeric + table.amounts)):
         labels = [row[0] for row in table.rows[:50] if row and not is_period(row[0])]
         if counted and chosen is None and labels:
-            raise InputError(
-                f"{table.label(1)} counts labels such as {str(labels[0])[:40]!r}, which are not "
-                "numbers; give --samples if the counts themselves are the values"
-            )
+            fault = f"{table.label(last)} counts labels such as {str(labels[0])[:40]!r}"
+            raise InputError(f"{fault}; give --samples if the counts themselves are the values")
+    if last > 1 or not numeric or 0 in table.amounts:
         return None
     if (counted and chosen is not None) or (not role and _plainly_samples(table)):
         return None
@@ -66,13 +56,13 @@ def index_and_its_tally(table: Table, chosen: int | None) -> Columns | None:
     if role and chosen is None:
         physical = name.lower().startswith(("w", "mass")) and not fractional
         unlike_rows = possible if in_memory else fractional or not are_consecutive(index)
-        if sums_to_one(table, 1) or (unlike_rows and not physical):
+        if table.sums_to_one(1) or (unlike_rows and not physical):
             return Columns(0, 1, role)
     if possible and _is_surely_tally(index, column, fractional):
         return Columns(0, 1, "count" if column.sum() > 1.5 else "probability")
     # groupby("price").size() names its index, and not its counts.
-    sized = name in ("", "0") and (not is_index(table, 0) or table.role(0) == "value")
-    if chosen and possible and not (never_rises(column) and column.min() == 1):
+    sized = name in ("", "0") and (not table.is_index(0) or table.role(0) == "value")
+    if chosen and possible and not (falls(column) and column.min() == 1):
         flag = f"--count-column {1 + table.first_number} without --column"
         return Columns(1, notes=(f"each row counts once ({flag} would read a tally)",))
     if possible or (sized and are_counts(column)):
@@ -84,19 +74,13 @@ def _names_a_tally(name: str) -> bool:
     return only_means_frequencies(name) or name.lower() == "proportion"
 
 
-def _is_reset_tally(table: Table) -> bool:
-    """reset_index() calls unnamed values `index`, and saving then adds row numbers."""
-    shaped = table.width == 3 and is_index(table, 0) and table.role(1) == "index"
-    return shaped and 1 in table.numeric and _names_a_tally(table.name(2))
-
-
 def _plainly_samples(table: Table) -> bool:
     """R quotes its row names, and calls a tally x. And counts are whole, or else sum to 1."""
     quoted = table.source.line(table.numbers[0]).startswith('"')
     if quoted and not table.name(0) and table.name(1) != "x":
         return True
     numbers = np.array(list(map(number_in, table.sampled(1))))
-    return not are_counts(numbers[~np.isnan(numbers)]) and sampled_sum(table, 1) > 3
+    return not are_counts(numbers[~np.isnan(numbers)]) and table.sampled_sum(1) > 3
 
 
 def _ambiguous(table: Table) -> InputError:
@@ -113,4 +97,4 @@ def _is_surely_tally(index: Floats, column: Floats, fractional: bool) -> bool:
     counted = column.min() == 1 if in_order else True
     even = in_order and np.allclose(np.diff(index), index[1] - index[0])
     shares = abs(column.sum() - 1) < 1e-9
-    return fractional and bool(shares or (never_rises(column) and counted and not even))
+    return fractional and bool(shares or (falls(column) and counted and not even))

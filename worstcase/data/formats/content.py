@@ -8,8 +8,8 @@ import lzma
 import re
 import sys
 import zipfile
-import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
@@ -26,7 +26,6 @@ _COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.error)
 # Encodings that keep ASCII digits and separators as they are, the likeliest first.
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman"),
@@ -46,20 +45,16 @@ _WESTERN_RUN = re.compile(rf"[{_SIGNS}]{{0,4}}(?:{_LETTER}{{1,2}}[{_SIGNS}]{{0,2
 _SAMPLE_BYTES = 2**18
 
 
-def _through(reader: str) -> str:
-    return f"save it as CSV, or in Python pass pandas.{reader}(path) to worstcase.evaluate"
-
-
+_FRAME = "save it as CSV, or in Python pass pandas.{}(path) to worstcase.evaluate"
 _AS_CSV, _UNPACK = "save it as CSV", "unpack it, and name the file of values"
 _SPREADSHEET = "save it as xlsx or CSV"
 _OTHER_FORMATS = [
-    (rb"PAR1[\x00-\x1f]", "a Parquet file", _through("read_parquet")),
-    (rb"ARROW1\x00|FEA1[\x00-\x1f]", "an Arrow or Feather file", _through("read_feather")),
-    (rb"ORC[\x00-\x08\x0a\x11].*\x00", "an ORC file", _through("read_orc")),
-    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00", "a Stata file", _through("read_stata")),
-    (rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _through("read_sas")),
-    (rb"\$FL[23]@", "an SPSS file", _through("read_spss")),
-    (rb"\x89HDF\r\n", "an HDF5 file", _through("read_hdf")),
+    (rb"FEA1[\x00-\x1f]", "a Feather file of version 1", _FRAME.format("read_feather")),
+    (rb"ORC[\x00-\x08\x0a\x11].*\x00", "an ORC file", _FRAME.format("read_orc")),
+    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00", "a Stata file", _FRAME.format("read_stata")),
+    (rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _FRAME.format("read_sas")),
+    (rb"\$FL[23]@", "an SPSS file", _FRAME.format("read_spss")),
+    (rb"\x89HDF\r\n", "an HDF5 file", _FRAME.format("read_hdf")),
     (rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]", "an R data file", "in R, use write.csv"),
     (rb"MATLAB \d\.\d MAT", "a MATLAB file", _AS_CSV),
     (rb"SQLite format 3\x00", "an SQLite database", "export the table as CSV"),
@@ -67,8 +62,8 @@ _OTHER_FORMATS = [
     (rb"\x80[\x02-\x05]", "a Python pickle, which could run code if opened", _AS_CSV),
     (rb"%PDF-", "a PDF document", "copy its table into a CSV file"),
     (rb"\xd0\xcf\x11\xe0", "an old (xls) or encrypted Excel file", _SPREADSHEET),
-    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table)\b", "HTML", _through("read_html")),
-    (rb"(\xef\xbb\xbf)?\s*<\?xml", "XML", _through("read_xml")),
+    (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table)\b", "HTML", _FRAME.format("read_html")),
+    (rb"(\xef\xbb\xbf)?\s*<\?xml", "XML", _FRAME.format("read_xml")),
     (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", _UNPACK),
     (rb"7z\xbc\xaf|Rar!\x1a", "a 7z or RAR archive", _UNPACK),
     (rb".{257}ustar[\x00 ].{0,2}\x00", "a tar archive", _UNPACK),
@@ -84,8 +79,7 @@ _OTHER_ZIPS = {
 class Content(NamedTuple):
     data: bytes
     suffix: str  # of the innermost name
-    packing: tuple[str, ...] = ()
-    is_workbook: bool = False
+    packing: tuple[str, ...]
 
 
 def read_content(path: PathLike) -> Content:
@@ -94,35 +88,41 @@ def read_content(path: PathLike) -> Content:
     packing: tuple[str, ...] = ()
     while len(packing) <= _MAX_LAYERS:
         how = next((how for how, (mark, _) in _COMPRESSIONS.items() if re.match(mark, data)), None)
-        try:
+        with unless_damaged(how or "xlsx or zip"):
             if how:
                 with _COMPRESSIONS[how][1](io.BytesIO(data)) as stream:
                     data, name = _limited(stream, "unpacked, "), PurePosixPath(name.stem)
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     if (member := _only_member(archive)) is None:
-                        return Content(data, ".xlsx", packing, is_workbook=True)
+                        return Content(data, ".xlsx", packing)
                     with archive.open(member) as stream:
                         data, name = _limited(stream, "unpacked, "), PurePosixPath(member)
             else:
-                _refuse_other_formats(data)
+                for mark, what, remedy in _OTHER_FORMATS:
+                    if re.match(mark, data[:1024], re.DOTALL):
+                        raise InputError(f"it is {what}; {remedy}")
                 return Content(data, name.suffix.lower(), packing)
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            what = how or "xlsx or zip"
-            raise InputError(f"it is not a readable {what} file: {error}") from error
         packing += (how or "zip",)
     raise InputError(f"it is packed more than {_MAX_LAYERS} times over; {_UNPACK}")
+
+
+@contextmanager
+def unless_damaged(kind: str) -> Iterator[None]:
+    """Each library has its own errors for a damaged file, and passes on those of its parsers."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"it is not a readable {kind} file: {error}") from error
 
 
 def check_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         limit = f"{MAX_ROWS:,} rows" if rows > MAX_ROWS else f"{MAX_CELLS:,} cells"
-        raise InputError(
-            f"it is past the limit of {limit}; keep only the column that you need, or give each "
-            "distinct value once, beside its count"
-        )
+        remedy = "keep only the column that you need, or give each value once, beside its count"
+        raise InputError(f"it is past the limit of {limit}; {remedy}")
 
 
 def check_text_size(data: bytes) -> None:
@@ -150,8 +150,7 @@ def _stored(path: PathLike) -> bytes:
 
 
 def _limited(stream: IO[bytes], when: str = "") -> bytes:
-    data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
+    if len(data := stream.read(MAX_BYTES + 1)) > MAX_BYTES:
         raise InputError(when + TOO_LARGE)
     return data
 
@@ -172,12 +171,6 @@ def _only_member(archive: zipfile.ZipFile) -> str | None:
     return names[0]
 
 
-def _refuse_other_formats(data: bytes) -> None:
-    for mark, what, remedy in _OTHER_FORMATS:
-        if re.match(mark, data[:1024], re.DOTALL):
-            raise InputError(f"it is {what}; {remedy}")
-
-
 def decode(content: bytes, named: str | None, wanted: Sequence[str]) -> tuple[str, str]:
     """The text and its encoding. `wanted` holds names that the text should contain."""
     encoding = named or json.detect_encoding(content)  # byte-order marks, and UTF-16 without one
@@ -188,8 +181,6 @@ def decode(content: bytes, named: str | None, wanted: Sequence[str]) -> tuple[st
     except UnicodeError as error:
         if named or not encoding.startswith("utf-8"):
             raise InputError(f"it is not {encoding} text ({error}); try --encoding") from error
-    if b"\x00" in content.rstrip(b"\x00"):
-        raise InputError("it is not text, JSON, xlsx or npy")
     first = re.search(rb"[\x80-\xff]", content.removeprefix(b"\xef\xbb\xbf"))
     start = max(first.start() - 200, 0) if first else 0
     encoding = "utf-8" if encoding == "utf-8-sig" else _code_page(content[start:], wanted)

@@ -1,17 +1,21 @@
 """CSV, TSV and plain text as rows.
 
 The csv module's sniffer cannot tell a comma between cells from one inside a number, so the
-delimiter is chosen here, by the cells that each candidate leaves.
+delimiter is chosen here. One on which the header and the rows agree is never given up for another.
 """
 
+import csv
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
-from worstcase.data.formats.names import name_key
-from worstcase.data.formats.numerals import has_digit, is_number, is_year, parse
-from worstcase.data.formats.quoting import ONE_COLUMN, cells_of, long_cells, split_records
-from worstcase.data.formats.rows import Rows
+from worstcase.data.formats.content import MAX_BYTES
+from worstcase.data.formats.names import name_key, role_of
+from worstcase.data.formats.numerals import is_number, is_year, number_in, parse
+from worstcase.data.formats.quoting import ONE_COLUMN, cells_of, split_records
+from worstcase.data.formats.rows import Row, Rows
+from worstcase.data.formats.tally_shape import are_consecutive
+from worstcase.data.formats.texts import amount_in, are_amounts, has_digit, without_unit
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 
@@ -20,8 +24,6 @@ _COMMENT = re.compile(r"\s*(#(?!\d|[A-Z/0]+[!?]|NA\b|N/A)|//|% )")
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 _EUROSTAT = re.compile(r"[^\t\n]*\\(TIME_PERIOD|time)\t")
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) [a-z@C]+(?= *(\t|$))", re.MULTILINE)
-
-Records = list[list[str]]
 
 
 def delimited_rows(text: str, encoding: str, options: ReadOptions, names: Sequence[str]) -> Rows:
@@ -41,15 +43,13 @@ def delimited_rows(text: str, encoding: str, options: ReadOptions, names: Sequen
         above_header = number < int(options.header_row or 0)
         return above_header or any(number in span for span in options.skipped_spans)
 
-    with long_cells():
-        if options.delimiter is not None:
-            delimiter = _named_delimiter(options.delimiter)
-        elif declared:
-            delimiter = _named_delimiter(declared[1])
-        else:
-            delimiter = _choose_delimiter(_sample(lines, options), options, names)
-        records: Any
+    limit = csv.field_size_limit(MAX_BYTES)  # it is global, and far below our limit on a file
+    try:
+        named = (declared and declared[1]) if options.delimiter is None else options.delimiter
+        delimiter = _choose_delimiter(lines, options, names) if named is None else _named(named)
         records, numbers = split_records(lines, delimiter, unused, options.keeps)
+    finally:
+        csv.field_size_limit(limit)
     if '"' in text or re.search(r"[^\S\n]", text.replace(delimiter, "")):
         records = [list(map(str.strip, record)) for record in records]
     marked = any(mark in text for mark in ("#", "//", "% "))
@@ -57,10 +57,10 @@ def delimited_rows(text: str, encoding: str, options: ReadOptions, names: Sequen
     name = _NAMES.get(delimiter, repr(delimiter))
     kind = "one column of text" if delimiter == ONE_COLUMN else f"{name}-separated text"
     kind += "" if encoding.startswith("utf-8") else f" in {encoding}"
-    return Rows(kind, records, numbers, None, 0, delimiter, lines, comments)
+    return Rows(kind, cast(list[Row], records), numbers, None, 0, delimiter, lines, comments)
 
 
-def _comments(records: Records, numbers: Sequence[int], lines: list[str]) -> frozenset[int]:
+def _comments(records: list[list[str]], numbers: Sequence[int], lines: list[str]) -> frozenset[int]:
     """The rows that start as comments do; but if only they have numbers, # starts their labels."""
     marked = frozenset(number for number in numbers if _COMMENT.match(lines[number - 1]))
     rows = list(zip(numbers, records, strict=True))
@@ -69,7 +69,7 @@ def _comments(records: Records, numbers: Sequence[int], lines: list[str]) -> fro
     return frozenset(n for n, record in rows if n in marked and not any(map(is_number, record[1:])))
 
 
-def _named_delimiter(name: str) -> str:
+def _named(name: str) -> str:
     words = {word: character for character, word in _NAMES.items()} | {"\\t": "\t"}
     delimiter = words.get(name.lower(), ONE_COLUMN if name.lower() == "none" else name)
     if len(delimiter) != 1 or delimiter in '"\r\n':
@@ -89,67 +89,61 @@ def _sample(lines: list[str], options: ReadOptions) -> list[str]:
 
 
 def _choose_delimiter(lines: list[str], options: ReadOptions, names: Sequence[str]) -> str:
-    if lines[:1] == [",0"]:  # how pandas heads a Series with no name
+    if (lines := _sample(lines, options))[:1] == [",0"]:  # how pandas heads a Series with no name
         return ","
-    split = {d: split_records(lines, d, lambda _: True, lambda _: True)[0] for d in _NAMES}
-    under = {d: [list(map(str.strip, record)) for record in split.pop(d)] for d in _NAMES}
-    keys = {name_key(name) for name in names if not is_number(name) or is_year(name)}
+    splits = {delimiter: _Split(lines, delimiter, names) for delimiter in _NAMES}
     # A delimiter that leaves a name in pieces, or joined to another, is wrong.
-    found = {
-        delimiter: max((len(keys.intersection(map(name_key, r))) for r in records[:100]), default=0)
-        for delimiter, records in under.items()
-    }
-    under = {d: records for d, records in under.items() if found[d] == max(found.values())}
-    if list(under) == [","] or (len(under) == 1 and max(found.values()) > 1):
-        return next(iter(under))
-    numbered = {
-        delimiter: [a for a, row in enumerate(records) if len(row) > 1 and any(map(is_number, row))]
-        for delimiter, records in under.items()
-    }
-
-    def splits(delimiter: str) -> bool:
-        count = len(numbered.get(delimiter, ()))
-        return count > 0 and 2 * count >= sum(map(has_digit, map("".join, under[delimiter])))
-
-    most = max(len(numbered.get(delimiter, ())) for delimiter in "\t;|,")
-    for delimiter in "\t;|,":
-        enough = len(numbered.get(delimiter, ())) >= max(most if delimiter == "," else most / 2, 1)
-        if enough and _is_headed_table(under[delimiter], numbered[delimiter]):
-            if delimiter == ",":
-                _check_commas_are_not_decimal([under[d] for d in "\t;|" if splits(d)])
-            return delimiter
-    for delimiter in "\t;|":
-        if splits(delimiter):
-            return delimiter
-    with_digits = list(filter(has_digit, lines))
-    if single := _single_numbers(lines, with_digits, options):
+    most = max(split.names for split in splits.values())
+    named = [delimiter for delimiter, split in splits.items() if split.names == most]
+    if headed := [delimiter for delimiter in "\t;|," if splits[delimiter].is_headed]:
+        # Commas are the likeliest to stand inside cells, so they need twice the evidence.
+        best = max(headed, key=lambda d: (d in named, len(splits[d].numbered) / (1 + (d == ","))))
+        if best == "," and any(splits[d].has_decimal_commas for d in "\t;|" if d in named):
+            raise InputError("its commas could divide cells or mark decimals; give --delimiter")
+        return best
+    if named == [","] or (len(named) == 1 and most > 1):
+        return named[0]
+    fitting = [delimiter for delimiter in named if splits[delimiter].fits]
+    if fitting and fitting[0] in "\t;|":
+        return fitting[0]
+    if single := _single_numbers(lines, options, named == [" "]):
         return single
-    spaced = sum(_all_numbers(line, " ") for line in with_digits)
-    if " " in under and 2 * spaced >= len(with_digits) > 0:
+    with_digits = list(filter(has_digit, lines))
+    only_numbers = 2 * sum(_all_numbers(line, " ") for line in with_digits) >= len(with_digits)
+    if " " in fitting and (only_numbers or splits[" "].is_headed):
         return " "
-    if delimiter := next(filter(splits, ", "), ""):
-        return delimiter
-    # Most rows have no number: a sparse table, or one under many notes.
-    best = max("\t;|,", key=lambda delimiter: len(numbered.get(delimiter, ())))
-    return best if numbered.get(best) else ONE_COLUMN
+    # Most rows may have no number: a sparse table, or one under many notes.
+    best = max("\t;|,", key=lambda d: (d in named, len(splits[d].numbered)))
+    if fitting == [" "] and not all("," in line for line in lines):
+        best = " "
+    # Under a lone name, a space or the comma of 1,200 belongs to the cell.
+    is_inside = best == " " or not any(re.search(r"[\t;|]|,(?!\d{3}\b)", line) for line in lines)
+    is_table = splits[best].numbered or all(best in line for line in lines)
+    return best if is_table and not (is_inside and splits[best].has_lone_name) else ONE_COLUMN
 
 
-def _is_headed_table(records: Records, numbered: list[int]) -> bool:
-    """Whether a row with no number stands above those with one, and they are as long as it."""
-    if not numbered[0] or (length := len(records[numbered[0] - 1])) < 2:
-        return False
-    body = [record for record in records[numbered[0] :] if has_digit("".join(record))]
-    return sum(len(record) == length for record in body) >= 0.9 * len(body)
+class _Split:
+    """The shape that one delimiter gives to a sample of lines."""
+
+    def __init__(self, lines: list[str], delimiter: str, names: Sequence[str]) -> None:
+        records = split_records(lines, delimiter, lambda _: True, lambda _: True)[0]
+        rows = [list(map(str.strip, record)) for record in records]
+        keys = {name_key(name) for name in names if not is_number(name) or is_year(name)}
+        self.names = max((len(keys & set(map(name_key, row))) for row in rows[:100]), default=0)
+        body = {a: row for a, row in enumerate(rows) if has_digit("".join(row))}
+        divided = {a: row for a, row in body.items() if len(row) > 1}
+        self.numbered = [a for a, row in divided.items() if any(map(_is_amount, row))]
+        self.fits = 2 * len(self.numbered) >= len(body) > 0
+        commas = (any("," in cell and is_number(cell) for cell in row) for row in divided.values())
+        self.has_decimal_commas = self.fits and all(commas)
+        first = min(self.numbered or divided, default=0)
+        agree = [len(row) == len(rows[first - 1]) > 1 for a, row in body.items() if a >= first]
+        self.has_lone_name = first > 0 and len(" ".join(rows[first - 1]).split()) == 1
+        self.is_headed = first > 0 and sum(agree) >= max(0.9 * len(agree), len(body) / 3)
 
 
-def _check_commas_are_not_decimal(rivals: list[Records]) -> None:
-    for records in rivals:
-        body = [record for record in records if len(record) > 1 and has_digit("".join(record))]
-        if all(any("," in cell and is_number(cell) for cell in record) for record in body):
-            raise InputError(
-                "its commas could stand between cells or inside numbers; name the character "
-                "between cells with --delimiter"
-            )
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) or bool((amount := amount_in(cell)) and not amount.before)
 
 
 def _all_numbers(line: str, delimiters: str = ", ") -> bool:
@@ -157,18 +151,39 @@ def _all_numbers(line: str, delimiters: str = ", ") -> bool:
     return any(len(row) > 1 and all(map(is_number, row)) for row in rows)
 
 
-def _single_numbers(lines: list[str], with_digits: list[str], options: ReadOptions) -> str | None:
+def _single_numbers(lines: list[str], options: ReadOptions, named_by_spaces: bool) -> str | None:
     """The delimiter of a file in which most lines read as one number; None for any other."""
-    whole = [line for line in with_digits if is_number(cells_of(line, ONE_COLUMN)[0])]
-    if not whole:
+    if not named_by_spaces and _are_lone_amounts(lines):
+        if not any(re.search(r"\d,\d", line) for line in lines):
+            return ONE_COLUMN
+        if re.match(r"[^\W\d]+ ?\d", lines[-1]):
+            lines = list(filter(has_digit, lines))  # over Lot 7,20 a lone name may be a title
+        lines = [str(without_unit(line.strip())) for line in lines]
+    with_digits = list(filter(has_digit, lines))
+    if not (whole := [line for line in with_digits if is_number(cells_of(line, ONE_COLUMN)[0])]):
         return None
-    start = lines.index(whole[0])
-    broken = [line for line in lines[start:] if not is_number(line.strip())]
-    above = lines[:start]
+    above = lines[: lines.index(whole[0])]
+    broken = [line for line in lines[len(above) :] if not is_number(line.strip())]
     is_rare = 2 * len(whole) <= len(with_digits) - len(above)
     if is_rare or any(map(_all_numbers, broken + above[-1:])):
         return None
     return _one_column_or_more(whole, above[-1] if above else None, options)
+
+
+def _are_lone_amounts(lines: list[str]) -> bool:
+    """Whether lines such as `Rp 45.000` and `950 K` are one column, and not two."""
+    amounts = {a: amount for a, line in enumerate(lines) if (amount := amount_in(line.strip()))}
+    if 2 * sum(not is_number(lines[a].strip()) for a in amounts) <= sum(map(has_digit, lines)):
+        return False
+    header = lines[min(amounts) - 1].split() if min(amounts) else []
+    units = {amount.unit for amount in amounts.values()}
+    if all(amount.before and "," in amount.digits for amount in amounts.values()):
+        starts = [number_in(amount.digits.partition(",")[0]) for amount in amounts.values()]
+        return len(units) == 1 and not are_consecutive(starts)  # as in Lot 1,20 and Lot 2,35
+    if len(header) == 1 or (len(units) == 1 and are_amounts(lines)):
+        return len(header) < 3 or len(header) != len(lines[max(amounts)].split())
+    short = all(0 < len(amount.after) < 3 or amount.after.isupper() for amount in amounts.values())
+    return short and not (header and role_of(header[0]) and header[-1].isalpha())
 
 
 def _one_column_or_more(lines: list[str], header: str | None, options: ReadOptions) -> str:
@@ -176,7 +191,7 @@ def _one_column_or_more(lines: list[str], header: str | None, options: ReadOptio
     for delimiter in ", ":
         widths = {len(cells_of(line, delimiter)) for line in lines}
         named = len(cells_of(header, delimiter)) if header else None
-        if delimiter == "," and named and named > 1 and max(widths) == named:
+        if delimiter == "," and named and named > 1 and max(widths) >= named:
             return delimiter
         if len(widths) > 1 or not all(_all_numbers(line, delimiter) for line in lines):
             continue

@@ -8,23 +8,22 @@ from decimal import Decimal
 Cell = str | float
 
 # Statistics offices write : or .. where R and pandas write NA, or put a reason in brackets.
-MISSING = frozenset(
-    [
-        *("", "-", "--", "---", "–", "—", "?", ".", "..", "...", "…", ":", "\\n", "<na>", "#n/a"),
-        *("na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", "n.d.", "not available"),
-        *(": c", ": u", ": z", "no data", "[x]", "[c]", "[z]", "[u]", "[w]"),
-        *("(na)", "(d)", "(s)", "(x)"),
-    ]
-)
+MISSING = {
+    *("", "-", "--", "---", "–", "—", "?", ".", "..", "...", "…", ":", "\\n", "<na>", "#n/a"),
+    *("na", "n/a", "n.a.", "n.a", "nan", "null", "none", "nd", "n.d.", "not available"),
+    *(": c", ": u", ": z", "no data", "[x]", "[c]", "[z]", "[u]", "[w]"),
+    *("(na)", "(d)", "(s)", "(x)"),
+}
 
-_CURRENCY = (
+# These may stand in only some cells of a column. Any other unit must stand in all.
+CURRENCY = re.compile(
     r"(?:[A-Z]{1,2})?[$¢£¤¥₠-⃀฿￥]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL"
     r"|Â£|â‚¬|kr\.?|zł|Kč|Fr\.|Rs\.?|円|元|руб\.?"
 )
 _NUMBER_WITH_SIGNS = re.compile(
-    rf"(?P<sign>[-+]?)\s*(?P<before>{_CURRENCY})?\s*(?P<inner_sign>-?)"
+    rf"(?P<sign>[-+]?)\s*(?P<before>{CURRENCY.pattern})?\s*(?P<inner_sign>-?)"
     rf"(?P<digits>[\d.,](?:[\d.,'’\s/]*[\d.])?(?:[eE][-+]?\d+)?)"
-    rf"\s*(?P<after>{_CURRENCY}|%)?(?P<last_sign>-?)"
+    rf"\s*(?P<after>{CURRENCY.pattern}|%)?(?P<last_sign>-?)"
 )
 _NARROW = str.maketrans("．，％−–", ".,%--")
 _FOOTNOTE_MARK = re.compile(r"(?<=\d)\s*(?:[*†‡]+|\[(?:[pre]|note \d+)\]|\([PRE]\))$")
@@ -62,10 +61,8 @@ def _plain(cell: str, mark: str) -> str | None:
     digits = match["digits"]
     if is_whole and mark in digits:
         return None
-    if fraction := _FRACTION.fullmatch(digits):
+    if (fraction := _FRACTION.fullmatch(digits)) and int(fraction[2]):
         digits = f"{fraction[1]}/{fraction[2]}"
-        if not int(fraction[2]):
-            return None
     elif number := _DIGITS[mark].fullmatch(digits):
         digits = digits.replace(number["gap"] or "_", "").replace(",", ".")
     else:
@@ -85,8 +82,7 @@ def parse(cell: Cell, mark: str) -> float | None:
             return float(cell)
         except ValueError:
             pass
-    plain = _plain(cell, mark)
-    if plain is None:
+    if (plain := _plain(cell, mark)) is None:
         return None
     top, _, bottom = plain.rstrip("%").partition("/")
     value = float(top) / float(bottom or 1)
@@ -101,15 +97,6 @@ def is_text(cell: Cell) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
-def is_broken_number(cell: Cell) -> bool:
-    """Whether this may be a number gone wrong, such as 12x, >500 or a spreadsheet's #REF!."""
-    return is_text(cell) and bool(re.match(r"[^\w(\[]{0,2}\s?\d|#[A-Z/0]+[!?]", str(cell)))
-
-
-def has_digit(text: object) -> bool:
-    return bool(re.search(r"\d", str(text)))
-
-
 def is_year(cell: Cell) -> bool:
     """Whether this could be a year, or a date such as 202401."""
     return bool(_YEAR.fullmatch(str(cell)))
@@ -117,8 +104,8 @@ def is_year(cell: Cell) -> bool:
 
 def number_in(cell: Cell, mark: str = ".") -> float:
     """The value under this decimal mark or else the other, or NaN. For evidence, not for data."""
-    value = parse(cell, mark)
-    value = parse(cell, "," if mark == "." else ".") if value is None else value
+    if (value := parse(cell, mark)) is None:
+        value = parse(cell, "," if mark == "." else ".")
     return math.nan if value is None else value
 
 
@@ -131,11 +118,6 @@ def last_place(cell: Cell, mark: str) -> float:
     return 10.0 ** (int(digits[2] or 0) - len(digits[1] or "") - 2 * len(digits[3]))
 
 
-def currency(cell: Cell) -> str | None:
-    sign = re.search(_CURRENCY, cell) if isinstance(cell, str) and is_number(cell) else None
-    return sign[0] if sign else None
-
-
 def printed_rounding(cells: Sequence[Cell], mark: str) -> float:
     """How far the cells' sum may lie from the sum of the numbers that they were rounded from."""
     decimals = []
@@ -145,8 +127,7 @@ def printed_rounding(cells: Sequence[Cell], mark: str) -> float:
             number = Decimal(plain.rstrip("%")).scaleb(-2 if plain.endswith("%") else 0)
             number = number or Decimal(0)
             decimals.append((int(number.as_tuple().exponent), number.adjusted()))
-    finest = min((last for last, _ in decimals), default=0)
-    if finest >= 0:
+    if (finest := min((last for last, _ in decimals), default=0)) >= 0:
         return 0.0
     # Trailing zeros get dropped, so a short cell is held to the column's decimal places (two at
     # least: 0.3 is rarely a rounded 0.33), or to its significant digits if that is kinder.

@@ -1,4 +1,4 @@
-"""JSON, NumPy arrays, pandas objects and plain Python containers as rows."""
+"""JSON, NumPy arrays and plain Python containers as rows."""
 
 import io
 import json
@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from worstcase.data.formats.content import MAX_BYTES, TOO_LARGE, check_size
+from worstcase.data.formats.content import MAX_BYTES, TOO_LARGE, check_size, unless_damaged
+from worstcase.data.formats.frames import frame_rows, is_frame, listed
 from worstcase.data.formats.names import name_key, role_of
 from worstcase.data.formats.numerals import is_number, is_year, number_in
-from worstcase.data.formats.rows import Rows, as_cell, typed_rows
-from worstcase.data.formats.tally_shape import could_be_tally, never_rises
+from worstcase.data.formats.rows import Rows, as_cell, text_of, typed_rows
+from worstcase.data.formats.tally_shape import could_be_tally, falls
 from worstcase.errors import InputError
 
 _NO_LIST = "it holds no list of values"
@@ -24,8 +25,7 @@ def parse_json(text: str) -> Any:
     """One document, or one on each line."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> Any:
-        members = dict(pairs)
-        if len(members) == len(pairs):
+        if len(members := dict(pairs)) == len(pairs):
             return members
         if all(map(is_number, members)):  # a repeated value, with another probability
             return [list(pair) for pair in pairs]
@@ -42,7 +42,7 @@ def parse_json(text: str) -> Any:
 
 def npy_rows(content: bytes) -> Rows:
     stream, layout = io.BytesIO(content), np.lib.format
-    try:
+    with unless_damaged("npy"):
         first = layout.read_magic(stream) == (1, 0)
         read_header = layout.read_array_header_1_0 if first else layout.read_array_header_2_0
         shape, _, dtype = read_header(stream)
@@ -52,31 +52,24 @@ def npy_rows(content: bytes) -> Rows:
             raise InputError(TOO_LARGE)
         check_size(max(shape, default=1), math.prod(shape))
         array = np.load(io.BytesIO(content), allow_pickle=False)
-    except InputError:
-        raise
-    except Exception as error:  # a broken header fails in the tokenizer, the parser or NumPy
-        raise InputError(f"it is not a readable npy file: {error}") from error
     return replace(python_rows(array, None), kind="a NumPy array")
 
 
 def python_rows(data: Any, wanted: str | None) -> Rows:
     kind = f"a Python {type(data).__name__}"
-    if hasattr(data, "index") and hasattr(data, "to_numpy"):
-        return _pandas_rows(kind, data)
-    if hasattr(data, "columns") and not isinstance(data, Mapping):  # as in Polars and Arrow
-        names = list(getattr(data, "column_names", None) or data.columns)
-        data = {name: data[name] for name in names}
+    if is_frame(data) and not hasattr(getattr(data, "type", None), "fields"):  # Arrow's records
+        return frame_rows(data)
     if fields := getattr(getattr(data, "dtype", None), "names", None):  # a record array
         return typed_rows(kind, data.ravel().tolist(), fields)
     if isinstance(data, Mapping):
         if data and not any(isinstance(item, dict) or np.ndim(item) for item in data.values()):
             return typed_rows(kind, data.items(), _tally_names(list(data.values())))
-        members = {k: v if isinstance(v, dict) else _listed(v) for k, v in data.items()}
+        members = {k: v if isinstance(v, dict) else listed(v) for k, v in data.items()}
         return object_rows(kind, members, wanted)
     if isinstance(data, tuple) and len(data) == 2 and all(np.ndim(part) == 1 for part in data):
-        columns = [_listed(part) for part in data]
+        columns = [listed(part) for part in data]
         return _columns_rows(kind, dict(zip(_tally_names(columns[1]), columns, strict=True)))
-    rows = object_rows(kind, _listed(data), wanted)
+    rows = object_rows(kind, listed(data), wanted)
     # A flat list has no header, so text at its head is an error.
     is_flat = rows.names is None and set(map(len, rows.cells)) <= {1}
     return replace(rows, names=[""]) if is_flat else rows
@@ -87,38 +80,13 @@ def _tally_names(frequencies: list[Any]) -> tuple[str, str]:
     return "value", "count" if whole else "probability"
 
 
-def _listed(items: Any) -> list[Any]:
-    try:
-        if hasattr(items, "to_pylist"):
-            return list(items.to_pylist())
-        return list(items.tolist() if hasattr(items, "tolist") else items)
-    except TypeError:
-        raise InputError(f"cannot read a distribution from a {type(items).__name__}") from None
-
-
-def _pandas_rows(kind: str, data: Any) -> Rows:
-    """The index comes too, unless it is the default: it may hold the values, or label a total."""
-    if hasattr(data, "columns"):
-        names = [" ".join(map(str, n)).strip() if isinstance(n, tuple) else n for n in data.columns]
-        columns = [data.iloc[:, column].tolist() for column in range(len(names))]
-    else:
-        names, columns = [getattr(data, "name", None)], [data.tolist()]
-    index, levels = data.index, 0
-    if hasattr(index, "nlevels") and (type(index).__name__ != "RangeIndex" or index.name):
-        levels = index.nlevels
-        names = [*index.names, *names]
-        columns = [*(index.get_level_values(a).tolist() for a in range(levels)), *columns]
-    return typed_rows(kind, zip(*columns, strict=True), names, levels)
-
-
 def object_rows(kind: str, data: Any, wanted: str | None) -> Rows:
     """From lists of numbers, pairs or records, or from a mapping of columns, records or values."""
     if isinstance(data, dict):
         return _mapping_rows(kind, data, wanted)
     if not isinstance(data, list):
         raise InputError(_NO_LIST)
-    kinds = set(map(type, data))
-    if kinds == {float}:
+    if (kinds := set(map(type, data))) == {float}:
         return Rows(kind, [[value] for value in data], range(1, len(data) + 1))
     if kinds == {dict, list} and len(tables := [a for a in data if isinstance(a, list)]) == 1:
         return object_rows(kind, tables[0], wanted)  # a page of records, beside its description
@@ -142,19 +110,15 @@ def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
 
 def _mapping_rows(kind: str, data: dict[Any, Any], wanted: str | None) -> Rows:
     if "adversary" in data and "policy" in data:
-        raise InputError(
-            "it is a result file; give the plain file by its name, or run export on it"
-        )
+        raise InputError("it is a result file; name the plain file, or run export on it")
     members: dict[Any, Any] = {k: item for k, item in data.items() if isinstance(item, list | dict)}
     if data and not members and all(is_number(str(key)) for key in data):
         return _values_rows(kind, data)
-    if isinstance(data.get("data"), list) and isinstance(data.get("columns"), list):
-        rows = object_rows(kind, data["data"], wanted)  # pandas' orient="split"
-        names = [str(as_cell(name)).removesuffix(".0") for name in data["columns"]]
+    names = [data["name"]] if set(data) == {"name", "index", "data"} else data.get("columns")
+    if isinstance(data.get("data"), list) and isinstance(names, list):  # pandas' orient="split"
+        rows = object_rows(kind, data["data"], wanted)
+        names = [text_of(as_cell(name)) for name in names]
         return _with_index(replace(rows, names=names), data.get("index"))
-    if set(data) == {"name", "index", "data"} and isinstance(data["data"], list):
-        rows = typed_rows(kind, ([item] for item in data["data"]), [data["name"]])
-        return _with_index(rows, data["index"])
     if wanted is not None and not _has_key(data, wanted):
         holders = [item for item in members.values() if _contains(item, wanted)]
         if len(holders) == 1 and not _is_record(holders[0]):
@@ -165,14 +129,12 @@ def _mapping_rows(kind: str, data: dict[Any, Any], wanted: str | None) -> Rows:
             return object_rows(kind, only, wanted)
         chosen = [item for name, item in lists.items() if wanted and _has_key({name: 0}, wanted)]
         if chosen:  # other lists may describe the table, but frequencies must fit it
-            size = len(chosen[0])
-            lists = {name: a for name, a in lists.items() if len(a) == size or role_of(name)}
+            lists = {key: a for key, a in lists.items() if len(a) == len(chosen[0]) or role_of(key)}
         return _columns_rows(kind, lists)
     if not members:
         raise InputError(_NO_LIST)
     if _are_records(members, wanted):
-        rows = object_rows(kind, list(members.values()), wanted)
-        return _with_index(rows, list(members))
+        return _with_index(object_rows(kind, list(members.values()), wanted), list(members))
     name, first = next(iter(members.items()))
     named = role_of(name) or (wanted is not None and _has_key(members, wanted))
     if len(members) == 1 and not (named and _is_record(first)):
@@ -189,7 +151,7 @@ def _values_rows(kind: str, data: dict[Any, Any]) -> Rows:
     fractional = any("." in str(key) for key in data)
     is_tally = could_be_tally(keys, column, fractional) and column.sum() > 1.5
     is_tally = is_tally and not all(map(is_year, data)) and column.max() < 1e9 > keys.max()
-    is_tally = is_tally and (fractional or (never_rises(column) and column.min() == 1))
+    is_tally = is_tally and (fractional or (falls(column) and column.min() == 1))
     return typed_rows(kind, data.items(), ("value", "count") if is_tally else None)
 
 
@@ -220,17 +182,12 @@ def _are_records(members: dict[Any, Any], wanted: str | None) -> bool:
     """Whether an object of objects has a row in each member, and not a column."""
     first = next(iter(members.values()))
     if wanted is not None and not wanted.isdecimal():
-        inside = any(
-            _contains(record, wanted) or _has_key(_flattened(record), wanted)
-            for record in members.values()
-        )
-        return inside and not _has_key(members, wanted)
+        flat = (part for record in members.values() for part in (record, _flattened(record)))
+        return any(_contains(part, wanted) for part in flat) and not _has_key(members, wanted)
 
-    def are_row_keys(keys: Any) -> bool:
-        return all(re.match(r"-?\d", str(key)) for key in keys)
-
-    if are_row_keys(members) != are_row_keys(first):
-        return are_row_keys(members) and bool(first)
+    outer, inner = (all(re.match(r"-?\d", str(key)) for key in keys) for keys in (members, first))
+    if outer != inner:  # the keys of rows start with digits
+        return outer and bool(first)
     return _is_record(first) and any(map(role_of, first)) and not any(map(role_of, members))
 
 

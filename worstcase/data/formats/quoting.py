@@ -1,25 +1,15 @@
 """Lines as records. Quoting is settled here, strictly, before anything else is looked at."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from worstcase.data.formats.content import MAX_BYTES
 from worstcase.data.formats.numerals import is_missing, is_number
 from worstcase.errors import InputError
 
+RowTest = Callable[[int], bool]
 ONE_COLUMN = "\x1f"  # a delimiter that no line contains
-
-
-@contextmanager
-def long_cells() -> Iterator[None]:
-    """Lift the csv module's limit on a cell, which is global, and far below ours on a file."""
-    before = csv.field_size_limit(MAX_BYTES)
-    try:
-        yield
-    finally:
-        csv.field_size_limit(before)
 
 
 def _reader(lines: Any, delimiter: str, strict: bool = True) -> Any:
@@ -34,10 +24,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def split_records(
-    lines: Sequence[str],
-    delimiter: str,
-    unused: Callable[[int], bool],
-    vouched: Callable[[int], bool],
+    lines: Sequence[str], delimiter: str, unused: RowTest, vouched: RowTest
 ) -> tuple[list[list[str]], Sequence[int]]:
     """The records, and the line on which each starts.
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
+from typing import Any
 
 from worstcase.data.formats.numerals import Cell, is_number
 
@@ -23,6 +24,7 @@ class Rows:
     delimiter: str | None = None
     lines: Sequence[str] = ()  # the text, where there is one
     comments: frozenset[int] = frozenset()  # the numbers of rows that start as a comment does
+    name: str = "the data"  # what a message should call the source
 
     def line(self, number: int) -> str:
         return self.lines[number - 1] if self.lines else ""
@@ -45,7 +47,7 @@ class Rows:
 
     def first_number(self, place: int, columns: list[int], reach: int | None = None) -> int | None:
         """The place of the next row that has a number in one of these columns."""
-        for later in islice(self.below(place), reach):
+        for later in islice(self.below(place), reach if columns else 0):
             if any(is_number(cell_at(self.cells[later], column)) for column in columns):
                 return later
         return None
@@ -56,6 +58,10 @@ class Rows:
 
 def cell_at(row: Row, column: int) -> Cell:
     return row[column] if column < len(row) else ""
+
+
+def with_cell(row: Row, column: int, cell: Cell) -> Row:
+    return [*row[:column], cell, *row[column + 1 :]]
 
 
 def filled(row: Row) -> list[Cell]:
@@ -83,10 +89,7 @@ def as_cell(value: object) -> Cell:
 
 
 def typed_rows(
-    kind: str,
-    rows: Iterable[Iterable[object]],
-    names: Iterable[object] | None = None,
-    index_columns: int = 0,
+    kind: str, rows: Iterable[Iterable[Any]], names: Any = None, index_columns: int = 0
 ) -> Rows:
     """From a format whose numbers are numbers already."""
     cells = [list(map(as_cell, row)) for row in rows]

@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from worstcase.data.formats.content import check_text_size, decode, read_content
+from worstcase.data.formats.content import Content, check_text_size, decode, read_content
 from worstcase.data.formats.delimited import delimited_rows
+from worstcase.data.formats.frames import arrow_rows
 from worstcase.data.formats.objects import npy_rows, object_rows, parse_json, python_rows
 from worstcase.data.formats.rows import Rows
 from worstcase.data.formats.workbook import workbook_rows
@@ -21,30 +23,32 @@ def rows_of(source: Any, options: ReadOptions, names: Sequence[str]) -> Rows:
     if not isinstance(source, str | os.PathLike):
         return python_rows(source, next(iter(names), None))
     content = read_content(source)
-    if content.is_workbook:
-        rows = workbook_rows(content.data, options.sheet, names)
+    if content.data.startswith(b"PK\x03\x04"):  # any other archive has been unpacked
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            rows = workbook_rows(content.data, options.sheet, names)
     elif content.data.startswith(b"\x93NUMPY"):
         rows = npy_rows(content.data)
+    elif re.match(rb"(PAR1|ARROW1)[\x00-\x08\x15]", content.data):
+        rows = arrow_rows(content.data)
     else:
-        check_text_size(content.data)
-        filters = (str(part) for condition in options.conditions for part in condition[:2])
-        text, encoding = decode(content.data, options.encoding, [*names, *filters])
-        rows = _text_rows(text, encoding, content.suffix in (".json", ".jsonl"), options, names)
+        rows = _text_rows(content, options, names)
     packing = f", unpacked from {' and '.join(content.packing)}" if content.packing else ""
     return replace(rows, kind=rows.kind + packing)
 
 
-def _text_rows(
-    text: str, encoding: str, is_json: bool, options: ReadOptions, names: Sequence[str]
-) -> Rows:
+def _text_rows(content: Content, options: ReadOptions, names: Sequence[str]) -> Rows:
+    check_text_size(content.data)
+    filters = (str(part) for condition in options.conditions for part in condition[:2])
+    text, encoding = decode(content.data, options.encoding, [*names, *filters])
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError("it is not text, JSON, xlsx or npy")
+    if (nul := text.find("\x00")) >= 0:
+        row = text.count("\n", 0, nul) + 1
+        raise InputError(f"row {row} holds a NUL byte; if it is text, remove it or give --encoding")
     if text.startswith("```"):  # copied from Markdown; the rows keep their numbers
         text = re.sub(r"(?m)^```.*$", "", text)
     if not (start := text.lstrip()[:2]):
         raise InputError("it is empty")
-    if is_json or start[0] in "[{":
+    if (is_json := content.suffix in (".json", ".jsonl")) or start[0] in "[{":
         try:
             return object_rows("JSON", parse_json(text), next(iter(names), None))
         except (json.JSONDecodeError, RecursionError) as error:

@@ -23,9 +23,9 @@ def could_be_tally(index: Floats, column: Floats, fractional: bool, any_order: b
         return False
     rare = _has_rare_values(index, column)
     if in_order or (np.array_equal(np.sort(index), np.arange(len(index))) and not fractional):
-        return rare and never_rises(column)  # or else they are years, or a sorted table's rows
+        return rare and falls(column)  # or else they are years, or a sorted table's rows
     round_numbers = len(index) > 2 and index.min() > 0 and not (index % 5).any()
-    return fractional or (rare and any_order) or round_numbers or never_rises(column)
+    return fractional or (rare and any_order) or round_numbers or falls(column)
 
 
 def _has_rare_values(index: Floats, counts: Floats) -> bool:
@@ -41,7 +41,7 @@ def _has_rare_values(index: Floats, counts: Floats) -> bool:
     return bool(smooth or np.unique(counts, return_counts=True)[1].argmax() == 0)
 
 
-def never_rises(column: Floats) -> bool:
+def falls(column: Floats) -> bool:
     return bool(np.all(np.diff(column) <= 0))
 
 
@@ -49,5 +49,5 @@ def are_counts(numbers: Floats) -> bool:
     return bool(len(numbers) and np.all((numbers >= 0) & (numbers == np.floor(numbers))))
 
 
-def are_consecutive(numbers: Floats) -> bool:
+def are_consecutive(numbers: Floats | list[float]) -> bool:
     return bool(np.all(np.diff(numbers) == 1))

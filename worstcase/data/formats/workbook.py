@@ -2,41 +2,34 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 from xml.etree import ElementTree
 
-from worstcase.data.formats.content import check_size
+from worstcase.data.formats.content import check_size, unless_damaged
 from worstcase.data.formats.names import name_key
 from worstcase.data.formats.numerals import is_number
 from worstcase.data.formats.rows import UNCALCULATED, Rows, typed_rows
+from worstcase.display import plural
 from worstcase.errors import InputError
 
 _HEAD = 200  # rows in which a sheet may name the wanted column
 
 
+@unless_damaged("xlsx")
 def workbook_rows(content: bytes, sheet: str | int | None, names: Sequence[str]) -> Rows:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return _chosen_sheet(content, sheet, names)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its XML and zip layers raise
-        raise InputError(f"it is not a readable xlsx workbook: {error}") from error
-
-
-def _chosen_sheet(content: bytes, sheet: str | int | None, names: Sequence[str]) -> Rows:
     from openpyxl.reader.excel import ExcelReader
 
     reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+    if b"//purl.oclc.org/ooxml" in reader.archive.read("_rels/.rels"):
+        raise InputError("it is in Strict Open XML; save it as an ordinary Excel workbook, or CSV")
     reader.read()
     titles = [page.title for page in reader.wb.worksheets]
     if sheet is None:
         sheets = {title: _sheet(reader, title) for title in titles}
-        found = [title for title in titles if _holds_numbers(sheets[title])]
+        cells = {title: chain.from_iterable(rows.cells) for title, rows in sheets.items()}
+        found = [t for t in titles if any(is_number(c) or c == UNCALCULATED for c in cells[t])]
         for name in names if len(found) > 1 else ():
             found = [title for title in found if _has_column(sheets[title], name)] or found
         if len(found) > 1:
@@ -46,10 +39,6 @@ def _chosen_sheet(content: bytes, sheet: str | int | None, names: Sequence[str])
     if title := (by_number | {name_key(title): title for title in titles}).get(name_key(sheet)):
         return _sheet(reader, title)
     raise InputError(f"it has no sheet {sheet!r}; its sheets are {titles}")
-
-
-def _holds_numbers(rows: Rows) -> bool:
-    return any(is_number(cell) or cell == UNCALCULATED for row in rows.cells for cell in row)
 
 
 def _has_column(rows: Rows, name: str) -> bool:
@@ -66,8 +55,12 @@ def _has_column(rows: Rows, name: str) -> bool:
 def _sheet(reader: Any, title: str) -> Rows:
     page = reader.wb[title]
     page.reset_dimensions()  # some programs record them wrongly
-    rows = typed_rows(f"xlsx, sheet {title!r}", _trimmed(page.iter_rows(values_only=True)))
-    for row, column in _uncalculated(reader, title):
+    path = next(link.target for entry, link in reader.parser.find_sheets() if entry.name == title)
+    xml, kind = reader.archive.read(path), f"xlsx, sheet {title!r}"
+    if hidden := len(re.findall(rb"<(?:\w+:)?row\s[^>]*\bhidden=.(?:1|true)", xml)):
+        kind += f", with its {plural(hidden, 'hidden row')} counted"
+    rows = typed_rows(kind, _trimmed(page.iter_rows(values_only=True)))
+    for row, column in _uncalculated(reader, xml):
         cells = rows.cells[row - 1]
         cells.extend([""] * (column - len(cells)))
         cells[column - 1] = UNCALCULATED
@@ -86,12 +79,10 @@ def _trimmed(rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
         yield row[:width]
 
 
-def _uncalculated(reader: Any, title: str) -> list[tuple[int, int]]:
+def _uncalculated(reader: Any, xml: bytes) -> list[tuple[int, int]]:
     """The row and column of each formula with no result, which openpyxl shows as an empty cell."""
     from openpyxl.utils.cell import coordinate_to_tuple
 
-    path = next(link.target for entry, link in reader.parser.find_sheets() if entry.name == title)
-    xml = reader.archive.read(path)
     if not re.search(rb"<(\w+:)?f[\s>/]", xml):
         return []
     results: dict[tuple[int, int], str | None] = {}

@@ -3,29 +3,22 @@
 import re
 import statistics
 from collections.abc import Sequence
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from dataclasses import replace
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
 
 from worstcase.data.formats.names import bare_name, is_label_name, mentions_role, name_key, role_of
-from worstcase.data.formats.numerals import (
-    Cell,
-    is_broken_number,
-    is_missing,
-    is_number,
-    is_text,
-    is_year,
-)
-from worstcase.data.formats.rows import Row, Rows, cell_at, filled, width_of
+from worstcase.data.formats.numerals import Cell, is_missing, is_number, is_text, is_year
+from worstcase.data.formats.rows import Row, Rows, cell_at, filled, width_of, with_cell
+from worstcase.data.formats.texts import are_amounts, is_broken_number, is_period, without_unit
 from worstcase.data.layout.labels import is_metadata, is_only_metadata
-from worstcase.data.layout.years import is_period, may_be_names, run_of_years, surely_names
+from worstcase.data.layout.years import may_be_names, run_of_years, surely_names
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 
-Item = TypeVar("Item")
-
 _SAMPLE = 500  # rows from each end that tell which columns hold numbers
 _SEARCHED_ROWS = 2000  # rows in which a name is looked for
-_SPLIT_NUMBER = re.compile(r"(^| )\D?\d{1,3} \d{3}([.,]\d+)?( |$)")
+_GROUPED = r"\D*\d{1,3}[ ,]\d{3}([.,]\d+)?\D*"
 _TITLE_ROWS = 50  # rows from such a title to the header
 
 
@@ -35,7 +28,7 @@ class Header(NamedTuple):
     body: int  # the place of the first row after them
 
 
-def sample_of(items: Sequence[Item]) -> list[Item]:
+def sample_of(items: Sequence[Any]) -> list[Any]:
     return [*items[:_SAMPLE], *items[max(_SAMPLE, len(items) - _SAMPLE) :]]
 
 
@@ -53,11 +46,9 @@ def numeric_columns(rows: Sequence[Row]) -> list[int]:
 
 def find_header(rows: Rows, options: ReadOptions) -> Header:
     if options.header_row is not None:
-        if int(options.header_row) not in rows.numbers:
-            raise InputError(
-                f"--header-row {options.header_row} is not the start of one of its rows"
-            )
-        return _header_at(rows, rows.numbers.index(int(options.header_row)))
+        if (number := int(options.header_row)) not in rows.numbers:
+            raise InputError(f"--header-row {number} is not the start of one of its rows")
+        return _header_at(rows, rows.numbers.index(number))
     if options.header is False:
         return Header(None, 0, 0)
     width = max(map(len, sample_of(rows.cells)), default=0)
@@ -68,7 +59,19 @@ def find_header(rows: Rows, options: ReadOptions) -> Header:
                 return _header_at(rows, found)
         elif wanted == options.column:
             place = int(wanted) - 1
-    return _header_above_numbers(rows, place, bool(options.header))
+    return _header_above_numbers(_without_units(rows, width), place, bool(options.header))
+
+
+def _without_units(rows: Rows, width: int) -> Rows:
+    """Bare numbers in the rows at either end, so that a column of 600 AED counts as numbers."""
+    cells, places = list(rows.cells), sample_of(range(len(rows.cells)))
+    has_numbers = bool(numeric_columns(cells))
+    for column in range(width):
+        if not has_numbers or are_amounts([cell_at(cells[a], column) for a in places]):
+            for a in (a for a in places if len(cells[a]) > max(column, width > 1)):  # not titles
+                if a or not re.fullmatch(r"[^\W\d]+\d", str(cells[a][column])):  # nor Q1 on top
+                    cells[a] = with_cell(cells[a], column, without_unit(cells[a][column]))
+    return replace(rows, cells=cells)
 
 
 def _header_at(rows: Rows, place: int) -> Header:
@@ -77,24 +80,23 @@ def _header_at(rows: Rows, place: int) -> Header:
 
 
 def _header_above_numbers(rows: Rows, chosen: int | None, promised: bool) -> Header:
-    """With no name to look for: the last row of text above the numbers."""
+    """With no name to look for: a row of text above the numbers."""
     cells = rows.cells
     plain = [cells[a] for a in rows.below(-1)] if rows.comments else cells
     numeric = numeric_columns(plain)
     columns = numeric if chosen is None else [chosen]
-    start = rows.first_number(-1, columns) if columns else None
-    if start is None and numeric:
+    if (start := rows.first_number(-1, columns)) is None:
         columns, start = numeric, rows.first_number(-1, numeric)
+    if start is None and len(cells) > 1 and "value" in map(role_of, cells[0]):
+        return _header_at(rows, 0)  # so that the refusal can name a cell
     if start is None:
         raise InputError(f"it holds no column of numbers (read as {rows.kind})")
     start = _past_numbered_titles(rows, start, columns, sample_of(plain))
-    row = cells[start]
-    below = rows.sample_below(start)
+    row, below = cells[start], rows.sample_below(start)
     under_text = start and not any(map(is_number, cells[start - 1]))
     if under_text and _has_row_names(rows, start - 1) and not surely_names(row, below, columns):
         return _header_at(rows, start - 1)
-    place = _text_row_above(rows, start, columns, numeric)
-    if place is not None:
+    if (place := _text_row_above(rows, start, columns, numeric)) is not None:
         # Text that stands apart from a row of years is a title, and not their header.
         apart = not width_of(cells[start - 1]) or is_metadata(cells[place][0])
         dated = any(is_year(cell_at(row, column)) for column in columns)
@@ -104,20 +106,15 @@ def _header_above_numbers(rows: Rows, chosen: int | None, promised: bool) -> Hea
     if promised or surely_names(row, below, columns):
         return _header_at(rows, start)
     if may_be_names(row, below, columns):
-        raise InputError(
-            f"row {rows.numbers[start]} could hold the columns' names or their first values; "
-            "say which with --header, --no-header or --header-row"
-        )
+        doubt = f"row {rows.numbers[start]} could hold the columns' names or their first values"
+        raise InputError(f"{doubt}; say which with --header, --no-header or --header-row")
     if start and rows.is_comment(start - 1):
         names = rows.names_at(start - 1)
         if any(map(role_of, names)) and len(names) == width_of(row):
             return _header_at(rows, start - 1)
     # With no header, all that is not plainly a title is data, and must read as such.
-    while start:
-        above = filled(cells[start - 1])
-        if len(above) == 1 < len(filled(row)) and not is_number(above[0]):
-            break
-        start -= 1
+    titles = (a for a in range(start) if len(filled(cells[a])) == 1 < len(filled(row)))
+    start = max((a + 1 for a in titles if not is_number(filled(cells[a])[0])), default=0)
     return Header(None, start, start)
 
 
@@ -138,26 +135,21 @@ def _text_row_above(rows: Rows, start: int, columns: list[int], numeric: list[in
         unlike = (is_year(row[c]) and not is_year(cell_at(cells[start], c)) for c in numbers)
         return any(garbled) or not all(unlike)
 
-    above = [
-        place
-        for place in range(start)
-        if not rows.is_comment(place)
-        and any(map(is_text, picked(cells[place])))
-        and not width_of(cells[place]) == 1 < width_of(cells[start])
-        and not is_broken_data(cells[place])
-    ]
+    texts = (a for a in range(start) if any(map(is_text, picked(cells[a]))))
+    full = (a for a in texts if not width_of(cells[a]) == 1 < width_of(cells[start]))
+    above = [a for a in full if not (rows.is_comment(a) or is_broken_data(cells[a]))]
     above = [place for place in above if not is_metadata(cells[place][0])] or above
     if not above:
         return None
-    last = above[-1]
-    mentions = any(map(mentions_role, cells[last]))
-    for place in reversed(above):
-        # Known names mark the header even if units or bad rows lie between it and the numbers.
-        known = any(map(role_of, picked(cells[place])))
-        adjoins = place == last or (width_of(cells[place + 1]) and not mentions)
-        if known and adjoins and width_of(cells[place]) >= width_of(cells[last]):
-            return place
-    return last
+    # The first of the rows that stand together is the header, unless a later one has known names.
+    last, is_double_spaced = above[-1], not any(map(width_of, cells[start + 1 : start + 2]))
+    breaks = (a for a in range(last) if not (width_of(cells[a]) or is_double_spaced))
+    after_break = max(breaks, default=-1)
+    rivals = (a for a in above if a > after_break and width_of(cells[a]) >= width_of(cells[last]))
+    known = {a: [c for c in cells[a] if len(str(c)) > 2 and role_of(c)] for a in rivals}
+    # One such word may be a remark in a row of data, unless it is as plain as `price`.
+    plain = {a for a, names in known.items() if {*names} & {*picked(cells[a])} - {"close"}}
+    return max(known, key=lambda a: len(known[a]) * (len(known[a]) > 1 or a in plain))
 
 
 def _row_with_name(rows: Rows, name: str) -> int | None:
@@ -210,15 +202,12 @@ def _past_numbered_titles(rows: Rows, start: int, columns: list[int], sample: li
     usual = statistics.mode([width_of(row) for row in sample if any(map(is_number, row))] or [0])
     headed = any(width_of(cells[a]) >= usual and not rows.is_comment(a) for a in range(start))
     described = is_only_metadata(cells[start][0])
-
-    def is_prose(place: int) -> bool:
-        return ", " in rows.line(rows.numbers[place])
-
     for place in islice(rows.below(start - 1), _TITLE_ROWS):
         row = cells[place]
         if place > start and width_of(row) >= usual and not is_metadata(row[0]):
             marked = not width_of(cells[place - 1]) or row[0] == "" or any(map(mentions_role, row))
-            marked = marked or is_prose(start) > is_prose(place)  # as "Survey, 2024" is
+            is_prose = [", " in rows.line(rows.numbers[a]) for a in (start, place)]
+            marked = marked or is_prose == [True, False]  # as "Survey, 2024" is
             named = any(is_text(cell_at(row, column)) for column in columns)
             if (described or marked) and named and all(map(is_year, filter(is_number, row))):
                 return rows.first_number(place, columns) or start
@@ -244,11 +233,17 @@ def _has_row_names(rows: Rows, place: int) -> bool:
     if len(names) == 1 and header == header.lstrip() and re.fullmatch(r"\S+ {4,}\S+", first):
         return False  # pandas prints a Series so, and the name is that of its index
     numbered = any(keys == [str(start + a) for a in range(len(keys))] for start in (0, 1))
-    if numbered or first[0] == header[0] == '"':
-        return True
-    split = all(_SPLIT_NUMBER.search(" ".join(map(str, row))) for row in body)
-    if rows.delimiter not in " \t" or split:
-        return False
+    after_key = numbered and len(body) > 4  # so many numbers do not count up by chance
+    columns = list(zip(*body, strict=True))[after_key:]
+    pairs = (zip(left, right, strict=True) for left, right in pairwise(columns))
+    joined = (map(rows.delimiter.join, pair) for pair in pairs)
+    has_points = any(re.fullmatch(r"\d+\.\d+", str(cell)) for row in body for cell in row)
+    number = re.compile(_GROUPED if has_points else rf"{_GROUPED}|\D*\d+,\d\d?\D*")
+    split = any(all(map(number.fullmatch, cells)) for cells in joined)
+    if first[0] == header[0] == '"':
+        return numbered or not (split and is_label_name(names[0]))
+    if split or numbered or rows.delimiter not in " \t":
+        return numbered and not split and (rows.delimiter in " \t" or role_of(names[0]) != "id")
     whole = all(key.isdecimal() for key in keys)
     if len(names) == 1:
         return whole and keys == sorted(keys, key=int) and any("." in str(row[1]) for row in body)

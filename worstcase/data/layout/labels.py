@@ -7,19 +7,17 @@ from worstcase.data.formats.names import bare_name, by_word, role_of
 from worstcase.data.formats.numerals import Cell
 
 _STATISTICS = by_word(
-    {
-        "total": "total totals grandtotal subtotal subtotals sum all overall gesamt insgesamt "
-        "summe zusammen gesamtsumme zwischensumme gesamtergebnis totale totaal totalt totaux somme "
-        "totalgénéral totalgeneral ensemble suma summa razem ogółem celkem yhteensä ialt toplam "
-        "итого всего 合計 合计 总计 総計 総数 小計 합계",
-        "mean": "mean average avg annualaverage weightedaverage mittelwert durchschnitt moyenne "
-        "jahresdurchschnitt promedio gemiddelde среднее 平均",
-        "median": "median médiane mediana",
-        "deviation": "std stdev stddev standarddeviation variance sd",
-        "least": "min minimum lowest",
-        "greatest": "max maximum highest",
-        "count": "count n observations",
-    }
+    total="total totals grandtotal subtotal subtotals sum all overall gesamt insgesamt "
+    "summe zusammen gesamtsumme zwischensumme gesamtergebnis totale totaal totalt totaux somme "
+    "totalgénéral totalgeneral ensemble suma summa razem ogółem celkem yhteensä ialt toplam "
+    "итого всего 合計 合计 总计 総計 総数 小計 합계",
+    mean="mean average avg annualaverage weightedaverage mittelwert durchschnitt moyenne "
+    "jahresdurchschnitt promedio gemiddelde среднее 平均",
+    median="median médiane mediana",
+    deviation="std stdev stddev standarddeviation variance sd",
+    least="min minimum lowest",
+    greatest="max maximum highest",
+    count="count n observations",
 )
 _PHRASE = re.compile(
     r"(?:grand |sub-? ?)?(total)[es]?\b.*|.*\b(?:sub)?(total)|(sum) of .*|(all|overall) .*"

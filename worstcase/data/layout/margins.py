@@ -8,24 +8,12 @@ import re
 from collections.abc import Sequence
 
 from worstcase.data.formats.names import is_label_name
-from worstcase.data.formats.numerals import (
-    Cell,
-    has_digit,
-    is_broken_number,
-    is_missing,
-    is_number,
-    is_text,
-    is_year,
-)
+from worstcase.data.formats.numerals import Cell, is_missing, is_number, is_text, is_year
 from worstcase.data.formats.rows import Row, cell_at, filled, text_of, width_of
+from worstcase.data.formats.texts import has_digit, is_broken_number, is_period
 from worstcase.data.layout.labels import is_credit, is_metadata, is_only_metadata, starts_note
 from worstcase.data.layout.table import Table
-from worstcase.data.layout.years import (
-    is_period,
-    is_year_among_values,
-    run_of_years,
-    starts_like_header,
-)
+from worstcase.data.layout.years import is_year_among_values, run_of_years, starts_like_header
 from worstcase.data.options import ReadOptions
 from worstcase.display import plural
 from worstcase.errors import InputError
@@ -40,6 +28,8 @@ _AMOUNT = re.compile(r"(?<![\w/])(?!(10+|000)\b)\d+(?!\w)")  # "per 100 kg" hold
 
 
 def without_margins(table: Table, used: Sequence[int], options: ReadOptions) -> Table:
+    if table.source.names is not None:  # a format that names its columns has no margins
+        return table
     table = _without_comments(table, used, options)
     table = _without_further_headers(table, used[0], options)
     table = _without_repeated_headers(table, used[0])
@@ -63,7 +53,7 @@ def _without_comments(table: Table, used: Sequence[int], options: ReadOptions) -
 
 def _without_repeated_headers(table: Table, column: int) -> Table:
     """Files joined end to end repeat their header. So does a second table, after a break."""
-    if not table.names or table.source.names is not None:
+    if not table.names:
         return table
     names: list[Cell] = [*table.names]
     places = [a for a, row in enumerate(table.rows) if row == names and is_text(table.name(column))]
@@ -87,12 +77,9 @@ def _is_sentence(cell: Cell) -> bool:
 
 
 def _without_footnotes(table: Table, column: int, options: ReadOptions) -> Table:
-    if table.source.names is not None:
-        return table
     rows, last = table.rows, _before_numbered_notes(table, column)
     while last >= 0 and not options.keeps(table.numbers[last]):
-        row = rows[last]
-        cell = cell_at(row, column)
+        row, cell = rows[last], cell_at(rows[last], column)
         if is_number(cell) and not (column and is_year(cell) and is_credit(row[0])):
             break
         last -= 1
@@ -143,7 +130,7 @@ def _check_last_is_data(table: Table, last: int, column: int) -> None:
 
 
 def _without_further_headers(table: Table, column: int, options: ReadOptions) -> Table:
-    if table.names is None or table.source.names is not None:
+    if table.names is None:
         return table
     body = (row for row in table.rows[:_SAMPLE] if is_number(cell_at(row, column)))
     keys = [text_of(row[0]) for row in body if column and not is_metadata(row[0])]
@@ -188,8 +175,7 @@ def _is_text_header(table: Table, row: Row, column: int, apart: bool) -> bool:
 
 def _is_numeric_header(table: Table, place: int, column: int, apart: bool, keys: list[str]) -> bool:
     row, cell = table.rows[place], table.rows[place][column]
-    below = [other for other in table.rows[place + 1 : place + _SAMPLE] if width_of(other)]
-    if not below:
+    if not (below := list(filter(width_of, table.rows[place + 1 : place + _SAMPLE]))):
         return False
     counts_columns = all(text_of(c).strip("()[]") == str(a + 1) for a, c in enumerate(row))
     if counts_columns and (str(cell)[0] == "(" or (len(row) > 2 and not is_number(below[0][0]))):

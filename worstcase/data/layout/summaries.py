@@ -6,7 +6,7 @@ and at either end, where summaries usually stand, the user is asked.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -47,13 +47,11 @@ class _Group:
 def without_empty_summaries(table: Table, used: Sequence[int]) -> Table:
     """Those with no number among the values, such as `Total,1` under values and probabilities."""
     labels = {text for text, label in table.summary_labels.items() if label.is_word}
-    places = [
-        place
-        for place, row in enumerate(table.rows if labels else ())
-        if next((cell for cell in row if cell != ""), "") in labels
-        and not is_number(cell_at(row, used[0]))
-        and (len(used) > 1 or place in (0, len(table.rows) - 1) or not used[0])
-    ]
+    firsts = (next((c for c in row if c != ""), "") for row in (table.rows if labels else ()))
+    places = [a for a, first in enumerate(firsts) if first in labels]
+    places = [a for a in places if not is_number(cell_at(table.rows[a], used[0]))]
+    if len(used) == 1 and used[0]:  # inside such a table, it is a missing cell
+        places = [place for place in places if place in (0, len(table.rows) - 1)]
     return table.without(places, _skipped_note(table, places))
 
 
@@ -79,16 +77,12 @@ def _places(groups: Iterable[_Group]) -> list[int]:
 
 def _labelled(table: Table, values: Floats, options: ReadOptions) -> Labelled:
     labels, found = table.summary_labels, defaultdict(list)
-    present = np.flatnonzero(~np.isnan(values)).tolist() if labels else []
-    for place in present:
+    for place in np.flatnonzero(~np.isnan(values)).tolist() if labels else []:
         row = table.rows[place]
         if not labels.keys().isdisjoint(row) and not options.keeps(table.numbers[place]):
-            for column, cell in enumerate(row):
-                if cell in labels:
-                    found[column, str(cell)].append(place)
-    # A column that says Total or Average in every row describes the data.
-    covered = Counter(column for (column, _), places in found.items() for _ in places)
-    return {key: places for key, places in found.items() if covered[key[0]] < len(present)}
+            for column in (column for column, cell in enumerate(row) if cell in labels):
+                found[column, str(row[column])].append(place)
+    return found
 
 
 def _groups(table: Table, used: Sequence[int], labelled: Labelled, values: Floats) -> list[_Group]:
@@ -104,9 +98,13 @@ def _groups(table: Table, used: Sequence[int], labelled: Labelled, values: Float
         common = is_common_word(text) or (column in graded and statistic != "total")
         # Min, Max and N are summaries only at an end, or in the company of other labels.
         own = set(places)
-        company = all(any(map(is_labelled, {a - 1, a + 1} - own)) for a in places)
-        if common and not (company if len(places) > 1 else places[0] in ends):
+        accompanied = [a for a in places if any(map(is_labelled, {a - 1, a + 1} - own))]
+        if common and not (accompanied == places if len(places) > 1 else places[0] in ends):
             continue
+        # Nor is a label that recurs with no other beside it, as "std" does for a kind of engine.
+        recurs = statistic == "deviation" or any(a + 1 in own for a in own - ends)
+        if recurs and len(places) > 1 and statistic != "total":
+            places = accompanied
         peers[sort := (column, keyword, is_word)] += places
         for place in places:
             # A label that recurs is judged in all its rows together, but for a grand total.

@@ -1,19 +1,26 @@
 """Rows as a table: names, a body, and the rows that the user asked for."""
 
+import math
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Self
 
-from worstcase.data.formats.names import bare_name, name_key, role_of
-from worstcase.data.formats.numerals import Cell, is_number, number_in
+import numpy as np
+
+from worstcase.data.formats.names import bare_name, is_percentage, name_key, names_values, role_of
+from worstcase.data.formats.numerals import Cell, is_missing, is_number, number_in, printed_rounding
 from worstcase.data.formats.rows import Row, Rows, cell_at, filled, text_of, width_of
+from worstcase.data.formats.tally_shape import CLOSE_SUM, are_consecutive
+from worstcase.data.formats.texts import are_amounts, has_digit, is_broken_number, is_period
 from worstcase.data.layout.header import Header, find_header, numeric_columns, sample_of
 from worstcase.data.layout.labels import SUMMARY_STEMS, SummaryLabel, summary_of
 from worstcase.data.options import Column, Condition, ReadOptions
 from worstcase.display import plural
 from worstcase.errors import InputError
+from worstcase.model.jit import Floats
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,7 @@ class Table:
     numbers: list[int]
     notes: tuple[str, ...] = ()  # on what was skipped or assumed
     indent: int = 0  # empty columns on the left, which were cut off
+    units: dict[int, str] = field(default_factory=dict)  # taken off the cells of these columns
 
     @property
     def first_number(self) -> int:
@@ -40,6 +48,12 @@ class Table:
         return numeric_columns([self.rows[place] for place in self.sample])
 
     @cached_property
+    def amounts(self) -> list[int]:
+        """The other columns that hold mostly numbers, each with a unit."""
+        others = (column for column in range(self.width) if column not in self.numeric)
+        return [column for column in others if are_amounts(self.sampled(column))]
+
+    @cached_property
     def sample(self) -> list[int]:
         """The places of some rows from each end, comments aside."""
         places = sample_of(range(len(self.rows)))
@@ -48,11 +62,11 @@ class Table:
     @cached_property
     def summary_labels(self) -> dict[str, SummaryLabel]:
         """Each text in the table that reads like Total or Average."""
-        if self.width < 2:
-            return {}
-        cells = [cell for row in self.rows for cell in row if isinstance(cell, str)]
+        rows = self.rows if self.width > 1 else []
+        cells = [cell for row in rows for cell in row if isinstance(cell, str)]
         # Most tables have none, which a search of all the text at once shows far sooner.
-        joined = " ".join(cells).lower()
+        letters = " ".join(cells).encode(errors="replace").translate(None, b"0123456789.,-")
+        joined = letters.decode().lower()
         if not (stems := "|".join(stem for stem in SUMMARY_STEMS if stem in joined)):
             return {}
         search = re.compile(f"{stems}|^n$").search
@@ -64,6 +78,9 @@ class Table:
 
     def role(self, column: int) -> str | None:
         return role_of(self.name(column))
+
+    def may_weigh(self, column: int) -> bool:
+        return self.role(column) in ("probability", "count")
 
     def is_headed_value(self, column: int) -> bool:
         return bare_name(self.name(column)) in ("value", "values")
@@ -81,15 +98,62 @@ class Table:
 
     def cells(self, column: int) -> list[Cell]:
         try:
-            return [row[column] for row in self.rows]
+            return list(map(itemgetter(column), self.rows))
         except IndexError:
             return [cell_at(row, column) for row in self.rows]
 
     def sampled(self, column: int) -> list[Cell]:
         return [cell_at(self.rows[place], column) for place in self.sample]
 
-    def holds_numbers(self, column: int) -> bool:
-        return any(is_number(cell_at(row, column)) for row in self.rows)
+    def _evidence(self, column: int) -> list[Cell]:
+        """Those that count as evidence: not a total's, and not a commented-out row's."""
+        totals = {text for text, label in self.summary_labels.items() if label.is_word}
+        rows = (row for row in self.rows if row and row[0] not in totals)
+        marks = ("# ", "//", "% ") if self.source.comments else ()
+        return [cell_at(row, column) for row in rows if not str(row[0]).startswith(marks)]
+
+    def numbers_in(self, column: int) -> Floats:
+        numbers = np.array([number_in(cell) for cell in self._evidence(column)])
+        return numbers[~np.isnan(numbers)]
+
+    def sums_to_one(self, column: int) -> bool:
+        if self.sampled_sum(column) > 300:  # even in percent, and with a total among them
+            return False
+        cells = [cell for cell in self._evidence(column) if is_number(cell)]
+        numbers = [number_in(cell) for cell in cells]
+        if not numbers or not 0 <= min(numbers) <= max(numbers) <= 100:
+            return False
+        total = math.fsum(numbers)
+        whole = 100 if total > 2 and is_percentage(self.name(column)) else 1
+        if abs(total - whole) > CLOSE_SUM * whole:
+            return False
+        rounding = max(printed_rounding(cells, mark) for mark in ".,")
+        return abs(total - whole) <= max(rounding or 0.5 * len(cells) * (whole > 1), 1e-9 * whole)
+
+    def is_index(self, column: int) -> bool:
+        """Whether this is what pandas or R adds to a table, and no part of the data."""
+        if column < self.source.index_columns:
+            return True
+        if self.role(column) == "index":  # further right, it is likelier an index of prices
+            return column == 0 or are_consecutive(self.numbers_in(column))
+        return bool(self.names) and column == 0 and not self.name(0) and self.width > 1
+
+    def has_many_numbers(self, column: int) -> bool:
+        """Whether many cells hold a number, readable or not. Dates and row numbers are none."""
+        cells = [cell for cell in self.sampled(column) if not is_missing(cell)]
+        found = sum(is_number(c) or (is_broken_number(c) and not is_period(c)) for c in cells)
+        return (3 * found > len(cells) or column in self.amounts) and not self.is_index(column)
+
+    def looks_like_values(self, column: int) -> bool:
+        """By its name. A longer name, such as `price band`, needs numbers under it too."""
+        name, cells = self.name(column), self.sampled(column)
+        if self.role(column) == "value":
+            return names_values(name) or any(map(is_number, cells))
+        return names_values(name) and any(has_digit(c) and not is_period(c) for c in cells)
+
+    def sampled_sum(self, column: int) -> float:
+        """Of the rows at either end, which spares the rest where it is already too large."""
+        return float(np.nansum(list(map(number_in, self.sampled(column)))))
 
     def find(self, wanted: Column, flag: str) -> int:
         """A name wins over a number, unless the caller gave an int that is a column's number."""
@@ -114,16 +178,15 @@ class Table:
         raise InputError(f"{flag} {wanted!r} matches no column; {known}{hint}")
 
     def noting(self, *notes: str) -> Self:
-        return replace(self, notes=(*self.notes, *notes)) if notes else self
+        return replace(self, notes=(*self.notes, *filter(None, notes))) if any(notes) else self
 
-    def without(self, places: Collection[int], note: str | None = None) -> Self:
+    def without(self, places: Collection[int], note: str = "") -> Self:
         if not places:
             return self
         dropped = set(places)
         kept = [place for place in range(len(self.rows)) if place not in dropped]
         rows, numbers = [self.rows[a] for a in kept], [self.numbers[a] for a in kept]
-        notes = (*self.notes, note) if note else self.notes
-        return replace(self, rows=rows, numbers=numbers, notes=notes)
+        return replace(self, rows=rows, numbers=numbers).noting(note)
 
     def without_empty_rows(self) -> Self:
         return self.without([a for a, row in enumerate(self.rows) if row.count("") == len(row)])
@@ -131,10 +194,8 @@ class Table:
     def undecided(self, place: int, doubt: str, more: str = "") -> InputError:
         """The refusal of a row that may or may not be data."""
         number = self.numbers[place]
-        return InputError(
-            f"row {number} {doubt}; leave it out with --skip-rows {number}, or count it with "
-            f"--keep-rows {number}{more}"
-        )
+        remedy = f"leave it out with --skip-rows {number}, or count it with --keep-rows {number}"
+        return InputError(f"row {number} {doubt}; {remedy}{more}")
 
 
 def find_table(rows: Rows, options: ReadOptions) -> Table:
@@ -153,16 +214,12 @@ def find_table(rows: Rows, options: ReadOptions) -> Table:
     table = _unindented(Table(rows, header.names, body, numbers, tuple(notes)))
     if header.names is None and options.column in (None, 1, "1"):
         table = _row_as_column(table)
-    return _with_missing(_matching(table, options.conditions), options.missing_texts)
-
-
-def _with_missing(table: Table, texts: tuple[str, ...]) -> Table:
-    if not texts:
-        return table
-    cells = {cell for row in table.rows for cell in row}
-    marks = {cell for text in texts for cell in _cells_equal_to(text, cells)}
-    rows = [["NA" if cell in marks else cell for cell in row] for row in table.rows]
-    return replace(table, rows=rows)
+    table = _matching(table, options.conditions) if options.conditions else table
+    if texts := options.missing_texts:
+        cells = {cell for row in table.rows for cell in row}
+        marks = {cell for text in texts for cell in _cells_equal_to(text, cells)}
+        return replace(table, rows=[["NA" if c in marks else c for c in row] for row in table.rows])
+    return table
 
 
 def _unindented(table: Table) -> Table:
@@ -199,8 +256,7 @@ def _matching(table: Table, conditions: tuple[Condition, ...]) -> Table:
     for column, tests in by_column.items():
         cells = table.cells(column)
         present = dict.fromkeys(cells)
-        wanted: set[Cell] = set()
-        unwanted: set[Cell] = set()
+        wanted, unwanted = set[Cell](), set[Cell]()
         for test in tests:
             exact = [cell for cell in present if text_of(cell) == test.value]
             if not (equal := exact or _cells_equal_to(test.value, present)):
@@ -212,13 +268,11 @@ def _matching(table: Table, conditions: tuple[Condition, ...]) -> Table:
             (wanted if test.equal else unwanted).update(equal)
         allowed = (wanted or set(present)) - unwanted
         dropped.update(place for place, cell in enumerate(cells) if cell not in allowed)
-    if not conditions:
-        return table
-    count = sum(bool(width_of(row)) for row in table.rows)
-    left = sum(bool(width_of(row)) for a, row in enumerate(table.rows) if a not in dropped)
+    kept = table.without(dropped)
+    count, left = (sum(map(bool, map(width_of, part.rows))) for part in (table, kept))
     if not left:
         raise InputError("no row meets every --where")
-    return table.without(dropped).noting(f"--where kept {left:,} of {plural(count, 'row')}")
+    return kept.noting(f"--where kept {left:,} of {plural(count, 'row')}")
 
 
 def _cells_equal_to(value: str, cells: Collection[Cell]) -> list[Cell]:

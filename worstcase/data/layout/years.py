@@ -1,22 +1,15 @@
 """Tell a row of numeric names, such as years, from a row of values."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from worstcase.data.formats.names import is_label_name, role_of
 from worstcase.data.formats.numerals import Cell, is_number, is_text, is_year, number_in
 from worstcase.data.formats.rows import Row, cell_at, text_of
+from worstcase.data.formats.texts import is_period
 
 _RECENT = 2005, 2035  # beside a label, a number in here is as likely a year as a price
 _PLAUSIBLE = 1950, 2050
-
-
-def is_period(cell: Cell) -> bool:
-    """Such as 2020M01, 2019-20, 2020 [YR2020], 01/02/2024 or Jan 2020."""
-    pattern = r"(1[89]|2[01])\d\d($|[-/ ]|[MQHSW]\d)|\d\d?[-/.]\w{1,3}[-/.]\d\d"
-    pattern += r"|[A-Z]\w{1,8}[- ](\d\d?, )?(19|20)\d\d$|[A-Z][a-z]{2}-\d\d$"
-    return bool(re.match(pattern, text_of(cell)))
 
 
 def _numbers(row: Row) -> list[float]:
@@ -42,11 +35,8 @@ def starts_like_header(row: Row, below: Sequence[Row]) -> bool:
 
 def _has_heading(row: Row, below: Sequence[Row]) -> bool:
     """Whether a cell reads like `region` or `day`, and not above `week` and `month`."""
-    return any(
-        is_label_name(cell)
-        and not any(is_label_name(cell_at(other, column)) for other in below[:50])
-        for column, cell in enumerate(row)
-    )
+    columns = (column for column, cell in enumerate(row) if is_label_name(cell))
+    return any(not any(is_label_name(cell_at(other, c)) for other in below[:50]) for c in columns)
 
 
 def is_year_among_values(cell: Cell, below: Sequence[Row], column: int) -> bool:
