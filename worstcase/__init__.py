@@ -24,6 +24,7 @@ Examples:
 
 import sys
 from importlib import import_module
+from types import ModuleType
 
 import lazy_loader
 
@@ -34,10 +35,18 @@ __version__ = "0.3.0"
 # Names load on first use, so that `--help` is instant and `verify` imports no solver.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-# Python binds a subpackage's name here when it first imports it, which would hide the function
-# `compare`. So that first import happens now.
-import_module("worstcase.compare")
-vars().pop("compare", None)
 
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the subpackage `compare` must not hide the function of that name.
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        # joblib and Dask pickle the modules that a function names, but know only the plain type.
+        return import_module, (self.__name__,)
+
+
+sys.modules[__name__].__class__ = _Package
 if OldPaths not in map(type, sys.meta_path):
     sys.meta_path.append(OldPaths())

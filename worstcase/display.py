@@ -2,11 +2,18 @@
 
 import html
 import math
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
 from typing import Any
 
+_LONGEST_DECIMAL = 8  # characters
 _WIDE = Context(prec=400)  # room for every digit before the point of any binary64
+LAST_ITEMS = (
+    "the policy also takes every item once no more are left than picks; its rates alone may "
+    "guarantee far less"
+)
 
 
 def _rounded(value: float, places: int, rounding: str) -> str:
@@ -88,6 +95,16 @@ def horizon_text(probabilities: Sequence[float]) -> str:
     """From P(N = 1), P(N = 2) and so on."""
     mean = math.fsum(count * p for count, p in enumerate(probabilities, start=1))
     return f"N random with mean {mean:.6g}"
+
+
+def prophet_items_text(m: int | str) -> str:
+    """A multiple of n that no short decimal gives is written as a fraction, such as "2n/3"."""
+    if isinstance(m, int) or len(m) <= _LONGEST_DECIMAL:
+        return str(m)
+    fraction = Fraction(m[:-1]).limit_denominator(1000)
+    if float(fraction) != float(m[:-1]):
+        return m
+    return re.sub(r"^1n", "n", f"{fraction.numerator}n/{fraction.denominator}")
 
 
 def infimum_text(

@@ -116,7 +116,7 @@ def test_a_horizons_demand_is_narrow_and_holds_the_value(l, n):
         ({"horizon": [0.5, 0.5]}, "must hold P"),
         ({"horizon": [0.5, 0.5, 0.1]}, "sum to 1"),
         ({"horizon": [1.5, -0.5, 0]}, "probabilities"),
-        ({"horizon": [1] + [0] * 10_000, "n": 10_001}, "10,000"),
+        ({"horizon": [1] + [0] * 100_000, "n": 100_001}, "100,000"),
         ({"m": 4, "discount": 0.9}, "does not know: discount"),
     ],
     ids=lambda part: str(part)[:40],

@@ -82,9 +82,12 @@ def test_a_reversed_bracket_is_never_called_met():
     assert not solution.converged and "REVERSED" in str(solution) and "met" not in str(solution)
 
 
-def test_one_side_cannot_be_loaded_as_a_bracket():
-    with pytest.raises(w.InputError, match="only one side"):
-        w.load(saved(without(stored(), "upper", "adversary")))
+def test_one_side_is_not_loaded_as_a_bracket():
+    loaded = w.load(saved(without(stored(), "upper", "adversary")))
+    assert not isinstance(loaded, w.Solution) and (loaded.lower, loaded.upper) == (
+        stored()["lower"],
+        None,
+    )
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "format-2").glob("*.json")), ids=lambda p: p.stem)

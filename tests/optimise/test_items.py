@@ -224,9 +224,9 @@ def test_a_result_is_not_written_over_the_horizon(flags):
         ("solve -k 2 -n 9 --horizon poisson(5,loc=0.5)", "not whole"),
         ("solve -k 2 -n 9 --horizon poisson(-1)", "parameters"),
         ("solve -k 2 -n 9 --horizon randint(20,30)", "never between 1 and n = 9"),
-        ("solve -k 2 --horizon randint(1,20000)", "limited to 10,000"),
-        ("solve -k 2 --horizon randint(1,100000000)", "limited to 10,000"),
-        ("solve -k 50 -n 5000 --horizon poisson(9)", "limited to 632"),
+        ("solve -k 2 --horizon randint(1,200000)", "limited to 100,000"),
+        ("solve -k 2 --horizon randint(1,100000000)", "limited to 100,000"),
+        ("solve -k 50 -n 50000 --horizon poisson(9)", "limited to 20,000"),
         ("solve -k 2 -n 9 --horizon missing.csv", "missing.csv"),
         ("solve -k 2 -n 9 --horizon-column a", "--horizon"),
         ("solve -k 2 -n 9 --horizon poisson(5) -m 4", "-m"),
@@ -263,3 +263,18 @@ def test_refusals_name_their_cause(line, cause):
 def test_what_is_no_law_of_counts_is_refused(law):
     with pytest.raises(w.InputError, match="horizon"):
         w.solve(1, horizon=law)
+
+
+@pytest.mark.parametrize("law", [stats.zipf(1.5), stats.geom(0.001), stats.randint(1, 20_000)])
+def test_a_law_keeps_the_last_digits_that_name_its_stored_cases(law):
+    chances = law.pmf(np.arange(1, 10_001))
+    for n in 10_000, 30:  # as the released versions scaled it
+        chances = chances[:n] / math.fsum(chances[:n])
+        assert w.Problem(1, n=n, horizon=law).horizon.probabilities == tuple(chances)
+
+
+def test_a_horizon_reaches_past_ten_thousand_items():
+    for law in "randint(15000, 30001)", range(15_000, 30_001):
+        assert w.Problem(1, horizon=law).horizon.mean == approx(22_500)
+    wide = w.Problem(1, n=20, horizon="geom(1e-4)").with_n(50_000).horizon
+    assert wide.cut_off == approx((1 - 1e-4) ** 50_000) and wide.probabilities[-1] > 0

@@ -111,9 +111,9 @@ worstcase.report(study, "report.html")
 worstcase.plot("ratio", study, out="plot.svg")
 worstcase.export(worstcase.solve(1, n=3), "law.csv")
 worstcase.simulate("law.csv", k=1, n=3, trials=100)
-print([name for name, now in state().items() if now != before[name]], type(worstcase).__name__)
+print([name for name, now in state().items() if now != before[name]])
 """
-    assert output_of(script) == "[] module\n"
+    assert output_of(script) == "[]\n"
 
 
 def test_no_submodule_hides_an_exported_name():

@@ -306,7 +306,11 @@ def test_a_report_has_a_table_and_a_figure_for_each_kind(items):
 )
 def test_a_sweep_is_drawn_against_its_own_axis(items, kind, choice, points):
     (panel,) = w.plot(kind, items, **choice).axes
-    assert panel.lines[0].get_xydata().ravel() == approx(points, abs=1e-8)
+    is_by_law = "mean" in panel.get_xlabel()  # each law has a line of its own
+    drawn = sorted(
+        p for line in panel.lines[: None if is_by_law else 1] for p in line.get_xydata().tolist()
+    )
+    assert [number for point in drawn for number in point] == approx(points, abs=1e-8)
 
 
 def test_lines_against_n_over_m_hold_m_fixed_where_n_varies():

@@ -222,7 +222,7 @@ def test_a_list_of_m_skips_what_is_impossible_and_resumes():
     for sizes, known in {("10", "20"): 0.49013881289, ("15", "10"): 0.99159394614}.items():
         assert float(rows[sizes]["lower"]) == pytest.approx(known, abs=1.1e-9)
         assert (rows[sizes]["proved"], rows[sizes]["verdict"]) == ("true", "")
-    assert list(rows["10", ""])[-4:] == ["regret", "m", "horizon", "horizon_mean"]
+    assert list(rows["10", ""])[20:24] == ["regret", "m", "horizon", "horizon_mean"]
     assert run_json(line)["reused"] == w.sweep(out="out").reused == 6 and w.verify("out").verified
 
 

@@ -203,7 +203,7 @@ def test_a_false_file_is_found_by_a_pool_of_checkers(monkeypatch):
     monkeypatch.setattr(folder, "_WORTH_A_POOL", 0)
     monkeypatch.setattr(folder, "core_count", lambda: 2)
     verdicts = [row[-1] for row in w.report("received").brackets.rows]
-    assert verdicts == ["not tight, proved"] * 3 + ["undecided"]
+    assert verdicts == ["not tight, proved"] * 3 + ["not tight by theorem"]
 
 
 def test_a_folder_of_the_first_release_is_brought_up_to_date():

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from worstcase.certify.witnesses import Sizes
-from worstcase.display import Summary, bound_text, bracket_text, excess_text, width_text
+from worstcase.display import LAST_ITEMS, Summary, bound_text, bracket_text, excess_text, width_text
+from worstcase.sealed import has_changed
 
 _LABELS = {"lower": "lower bound", "upper": "upper bound", "ceiling": "ceiling"}
+_CHANGED = "this result was changed after it was checked"
 
 
 class Failure(NamedTuple):
@@ -57,6 +59,22 @@ class Verification(Summary):
     verdict_unchecked: bool = False
     audit: bool = False
     ignored: tuple[str, ...] = ()
+    # The claims as they were checked. `replace` carries them along, so that a change shows.
+    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        failures = [f"{part}_failure" for part in _LABELS]
+        if has_changed(self, " ".join(["sizes lower upper ceiling audit", *failures])):
+            claimed = [
+                name
+                for name, part in zip(failures, _LABELS, strict=True)
+                if getattr(self, part) is not None
+            ]
+            vars(self).update(dict.fromkeys(claimed or failures, _CHANGED), proves={})
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()  # a pickle of an earlier release does not hold `_made_as`
 
     @property
     def failed(self) -> dict[str, str]:
@@ -107,6 +125,8 @@ class Verification(Summary):
             best = "the least possible regret" if self.sizes.regret else "CR"
             meanings.append(("about", f"the one policy in the file, and not {best}"))
             quantity = "its worst case"
+            if self.sizes.n == "inf" and self.sizes.range and self.sizes.range[0] > 0:
+                meanings.append(("assumes", LAST_ITEMS))
         if self.sizes.n == "inf":
             ends = "the limit" if self.sizes.is_ordinary and not self.audit else "liminf and limsup"
             meanings.append(("meaning", f"{where} {ends} of {quantity} as n grows"))
@@ -121,7 +141,7 @@ class Verification(Summary):
             lines, where = [("width", width_text(self.upper - self.lower))], "the bracket holds"
         lines += self._meaning(where)
         if self.ceiling is not None:
-            verdict = "none is proved: the ceiling is not below the lower bound"
+            verdict = "the margin is not proved: the ceiling is not below the lower bound"
             if self.not_tight and self.lower is not None:
                 verdict = f"not tight, by at least {excess_text(self.lower, self.ceiling)} (proved)"
             ceiling = f"{self.sizes.bound_name} is at most {bound_text(self.ceiling, True, 12)}"

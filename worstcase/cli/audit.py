@@ -32,11 +32,5 @@ def audit(
 ) -> None:
     """The worst case of your own policy."""
     with running() as progress:
-        if (plot := options.pop("plot", None)) is not None:
-            from worstcase.study.plot import canvas, layers
-
-            canvas.check_figure_path(plot)
         audited = worstcase.audit(policy, **problem, **options, **reading, progress=progress)
-        if plot is not None:
-            canvas.save_figure(layers.layers_figure(audited), plot)
     show(audited, json)

@@ -25,7 +25,7 @@ def tell(message: str) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        tell(f"Note: {record.getMessage()}")
+        tell(f"{'Note' if record.levelno < logging.WARNING else 'Warning'}: {record.getMessage()}")
 
 
 class _Meter:

@@ -14,7 +14,7 @@ from worstcase.cli.reading import with_reading_flags
 
 _FORMATS = "CSV, TSV, text, JSON, xlsx or npy; - for standard input."
 _Data = Annotated[str | None, Argument(metavar="FILE", help=_FORMATS)]
-_RESULT = Argument(metavar="FILE", help="A result file from solve or audit.")
+_RESULT = Argument(metavar="FILE", help="A result file that holds a distribution, or an audit.")
 _RANGE = "The range of values, if not the data's own."
 _POLICY = "optimal (the default), worst-case, range, quantile, static, prophet, or your own."
 _COLUMN = flag(str, "--policy-column", "quantile|threshold", "For a policy file that has both.")
@@ -37,6 +37,7 @@ def _data(file: str | None, problem: Given, options: Given) -> str | None:
     POLICY_NAME,
     _COLUMN,
     flag(str, "--thresholds", "FILE", "Write every policy's thresholds as CSV."),
+    flag(str, "--out", "FILE", "Prove the bound that this distribution gives, and save it."),
     flag(bool, "--brief", None, "Only the prophet, the optimal policy and yours."),
 )
 def evaluate(

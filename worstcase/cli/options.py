@@ -18,5 +18,5 @@ DIST = flag(str, "--dist", "NAME", 'A SciPy distribution, such as "lognorm(s=1.5
 POLICY_NAME = flag(str, "--policy-name", "NAME", "Which policy to take from a file of several.")
 RARE = flag(float, "--rare", "P", "The top atom's probability: 1e-10/n by default.")
 SCALE = flag(
-    str, "--scale", "top|prophet", "What is 1: the top value (the default), or the prophet's mean."
+    str, "--scale", "top|prophet", "What to scale to 1: the top value, or the prophet's mean."
 )

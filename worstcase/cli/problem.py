@@ -20,16 +20,28 @@ FINITE_N = "The number of items, such as 100 or 1e4."
 
 
 def with_problem_flags(
-    command: str, required: Collection[str] = "k", without: Collection[str] = (), **helps: str
+    command: str,
+    required: Collection[str] = "k",
+    without: Collection[str] = (),
+    lists: bool = False,
+    **helps: str,
 ) -> Callable[[Command], Command]:
     """Put the flags in place of the parameter `problem`. `helps` replaces their help, by name.
 
     A flag that never applies to the command is left out of its help, and refused with the reason.
+    With `lists`, each flag that takes a value may be repeated.
     """
     refused = [part.keyword for part in PARTS if command not in part.commands]
     declared = _SIZES | {part.keyword: part.flag for part in PARTS}
     flags = [
-        flag(kind, spellings, metavar, helps.get(name, help), name in required, name in refused)
+        flag(
+            list[str] if lists and kind is str else kind,
+            spellings,
+            metavar,
+            helps.get(name, help),
+            name in required,
+            name in refused,
+        )
         for name, (kind, spellings, metavar, help) in declared.items()
         if name not in without
     ]
@@ -56,4 +68,7 @@ def _read_as_flags_say(part: type[Part], given: Given) -> None:
         if part.keyword not in given:
             used = part.reading_flags[next(iter(options))].spellings
             raise InputError(f"{used} needs a file in {part.flag.spellings}")
-        given[part.keyword] = part.read(given[part.keyword], **options)
+        value = given[part.keyword]
+        several = isinstance(value, list)
+        read = [part.read(one, **options) for one in (value if several else [value])]
+        given[part.keyword] = read if several else read[0]

@@ -14,6 +14,7 @@ from worstcase.interrupts import termination_as_interrupt
 
 _PLAIN = {
     **{"ℓ": "l", "∞": "inf", "≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "−": "-", "·": "*"},
+    **{"₀": "0"},
     **{"×": "x", "±": "+/-", "…": "...", "–": "-", "‘": "'", "’": "'", "“": '"', "”": '"'},
 }
 # Windows reports a pipe without a reader as EINVAL.

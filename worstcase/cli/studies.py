@@ -25,6 +25,7 @@ _CHECK = "Check files that are new to this machine, as is the default. Unchecked
 @with_problem_flags(
     "sweep",
     required=(),
+    lists=True,
     k="A list, such as 1..5 or 2,4,8. Without it, the cases in DIR.",
     l="A list; l = k by default.",
     n="A list, such as 10,100,inf or 10..200:10.",
@@ -52,7 +53,7 @@ def sweep(problem: Given, options: Given, json: Json = False) -> None:
     flag(str, "--title", "TEXT", "The page's title."),
     flag(int, "--digits", "COUNT", "Decimal places; bounds round outwards."),
     flag(str, "--columns", "NAMES", "Only these columns, such as k,l,n,lower,upper."),
-    flag(str, "--grid", "N", "A k by l grid of the cases with this n."),
+    flag(str, "--grid", "ITEMS", "A k by l grid of the cases with this n."),
     flag(bool, "--certify/--no-certify", None, _CHECK),
 )
 def report(folder: Annotated[str, _FOLDER], options: Given, json: Json = False) -> None:

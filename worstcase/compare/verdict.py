@@ -22,6 +22,11 @@ from worstcase.optimise.solution import Solution
 Verdict = Literal["tight", "not tight", "undecided"]
 
 
+def is_never_tight(problem: Problem) -> bool:
+    """Whether the theorem of docs/tightness.md applies."""
+    return problem.is_ordinary and problem.k > 1 and problem.n > max(problem.k, problem.l)
+
+
 def prophet_worst_case(k: Size, l: Size | None = None) -> float:
     """The other extreme: the largest ratio over all n and all distributions, max(l/k, 1).
 
@@ -140,8 +145,7 @@ class Comparison(Summary):
 
         It does for k > 1 and n > max(k, l), however small the margin. The checker is not involved.
         """
-        problem = self.problem
-        return problem.is_ordinary and problem.k > 1 and problem.n > max(problem.k, problem.l)
+        return is_never_tight(self.problem)
 
     @property
     def verdict(self) -> Verdict:

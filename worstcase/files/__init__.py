@@ -1,1 +1,1 @@
-"""Result files, and the tables that we write."""
+"""Result files, and the tables and figures that we write."""

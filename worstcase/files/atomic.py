@@ -1,13 +1,13 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all, and never over one that must be kept."""
 
 import os
 import secrets
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from worstcase.errors import InputError
 
@@ -16,9 +16,21 @@ PathLike = str | os.PathLike[str]
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)  # seconds between tries to replace a file that is open
 
 
+class FileKind(NamedTuple):
+    """Something that we write under any name. It replaces a file with its suffix, or its start."""
+
+    name: str
+    suffix: str
+    start: bytes
+
+
+RESULT = FileKind("a result", ".json", b'{"format": "worstcase')
+
+
 def check_writable(path: PathLike) -> None:
     """Refuse a destination that cannot be written, before any long computation."""
     target = Path(path)
+    _refuse_dash(target)
     try:
         if target.is_dir():
             raise InputError(f"cannot write {target}: it is a folder; give a file name")
@@ -32,19 +44,54 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {target}: the folder {target.parent} is read-only")
 
 
-def check_output(path: PathLike | None, **inputs: Any) -> None:
-    """Refuse a file that cannot be written, or that is one of the named `inputs`."""
+def _refuse_dash(path: Path) -> None:
+    if str(path) == "-":
+        raise InputError(
+            "- is not the name of a file: nothing is written to standard output but the printed "
+            "result, which --json gives as JSON"
+        )
+
+
+def check_output(path: PathLike | None, kind: FileKind | None = None, /, **inputs: Any) -> None:
+    """Refuse a file that cannot be written, is one of the `inputs`, or holds another kind of thing.
+
+    The input `problem` stands for the files that a problem was read from.
+    """
     if path is None:
         return
     check_writable(path)
     for name, given in inputs.items():
-        for kind, file in (given.files if name == "problem" else {name: given}).items():
-            if isinstance(file, str | os.PathLike) and Path(file).resolve() == Path(path).resolve():
-                raise InputError(f"{path} is the {kind} file itself; write to another file")
+        for role, file in (given.files if name == "problem" else {name: given}).items():
+            if isinstance(file, str | os.PathLike) and _is_same_file(file, path):
+                raise InputError(f"{path} is the {role} file itself; write to another file")
+    if kind and Path(path).suffix.lower() != kind.suffix and not may_replace(path, kind.start):
+        raise InputError(
+            f"{path} holds something other than {kind.name}, which would be lost; choose a name "
+            f"that ends with {kind.suffix}"
+        )
+
+
+def _is_same_file(read: PathLike, written: PathLike) -> bool:
+    """Also through a link, in another case of letters, or as "-" with the file redirected to it."""
+    with suppress(OSError, ValueError):
+        return os.path.samestat(os.stat(0 if read == "-" else read), Path(written).stat())  # noqa: PTH116
+    return os.path.realpath(read) == os.path.realpath(written)  # two outputs, not yet there
+
+
+def may_replace(path: PathLike, *starts: bytes) -> bool:
+    """Whether there is no such file, or it begins as one of ours does, as far as it goes."""
+    try:
+        with Path(path).open("rb") as file:
+            found = file.read(max(map(len, starts)) + 3).removeprefix(b"\xef\xbb\xbf")
+    except OSError:
+        return not os.path.lexists(os.path.realpath(path))
+    found = found.rstrip(b"\0")  # a crash can leave zeros where the text should be
+    return any(found[: len(start)] == start[: len(found)] for start in starts)
 
 
 def make_folder_for(path: Path) -> None:
     """Make the folder that is to hold this file, and refuse if the file cannot be written there."""
+    _refuse_dash(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -9,9 +9,7 @@ from worstcase.certify.claim import Claim
 from worstcase.certify.witnesses import AdversaryWitness, PolicyWitness, Sizes, require
 
 if TYPE_CHECKING:
-    from worstcase.compare.verdict import Comparison
     from worstcase.model.problem import Problem
-    from worstcase.optimise.solution import Solution
 
 
 def sizes_of(problem: "Problem") -> Sizes:
@@ -22,19 +20,24 @@ def sizes_of(problem: "Problem") -> Sizes:
     return msgspec.convert(stated, Sizes)
 
 
-def claim_of(result: "Solution | Comparison", notes: dict[str, object] | None = None) -> Claim:
-    """What the checker would read from the result's file."""
+def policy_witness(policy: Any) -> PolicyWitness:
+    if hasattr(policy, "rates"):
+        return PolicyWitness(policy.rates, policy.times)
+    return PolicyWitness(policy.accept)
+
+
+def claim_of(result: Any, notes: dict[str, object] | None = None) -> Claim:
+    """What the checker would read from the result's file. Either side may be missing."""
     if isinstance(own := getattr(result, "claim", None), Claim):  # an audit states its own
         return own if notes is None else replace(own, notes=notes)
-    solution: Any = getattr(result, "solution", result)  # by attribute: the types are the solver's
-    law, policy, limit = solution.adversary, solution.policy, solution.problem.is_limit
-    quantile = getattr(result, "quantile", None)
+    bracket, quantile = getattr(result, "solution", result), getattr(result, "quantile", None)
+    law, policy = bracket.adversary, bracket.policy
     return Claim(
-        sizes_of(solution.problem),
-        float(solution.lower),
-        float(solution.upper),
-        AdversaryWitness(law.values, law.exceed, float(law.tail), law.steps if limit else None),
-        PolicyWitness(policy.rates, policy.times) if limit else PolicyWitness(policy.accept),
+        sizes_of(bracket.problem),
+        None if bracket.lower is None else float(bracket.lower),
+        None if bracket.upper is None else float(bracket.upper),
+        law and AdversaryWitness(law.values, law.exceed, law.tail, getattr(law, "steps", None)),
+        policy and policy_witness(policy),
         quantile.witness if quantile else None,
         notes or {},
     )

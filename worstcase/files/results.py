@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import logging
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -15,13 +16,15 @@ from numpy.typing import ArrayLike
 from worstcase import __version__
 from worstcase.certify.claim import Claim, read_claim, warn_of_ignored
 from worstcase.certify.parts import parts_of
+from worstcase.certify.witnesses import AdversaryWitness, PolicyWitness
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, replacing
+from worstcase.files.atomic import RESULT, PathLike, check_output, replacing
 from worstcase.files.claims import claim_of
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.model.problem import Problem
+from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution, checked_gap
 
 if TYPE_CHECKING:
@@ -110,7 +113,7 @@ def _fields(witness: object) -> dict[str, object] | None:
 
 
 def save(
-    solution: "Solution | Comparison | Audit",
+    solution: "Solution | OneSide | Comparison | Audit",
     path: PathLike,
     extra: dict[str, object] | None = None,
 ) -> None:
@@ -136,12 +139,15 @@ def save(
         >>> worstcase.verify("r.json").verified
         True
     """
+    claim, edited = _noted_claim(solution, extra or {})
+    check_output(path, RESULT, problem=solution.problem)
     with replacing(path) as scratch, scratch.open("wb") as out:
-        _write(out, *_noted_claim(solution, extra or {}))
+        _write(out, claim, edited)
 
 
 def write_claim(claim: Claim, path: PathLike) -> None:
     """Write the sides that the claim has, and its notes with their digests."""
+    check_output(path, RESULT)
     with replacing(path) as scratch, scratch.open("wb") as out:
         _write(out, claim)
 
@@ -155,24 +161,20 @@ def file_content(result: "Solution | Comparison | Claim") -> bytes:
 
 def _noted_claim(result: Any, extra: dict[str, object]) -> tuple[Claim, bool]:
     """The result's claim with the solver's notes, and whether it comes from an edited file."""
+    if labels := getattr(getattr(result, "problem", None), "labels", None):
+        extra = {"labels": labels} | extra
     if hasattr(result, "claim"):
         return claim_of(result, extra | {"version": __version__}), False
     bracket = getattr(result, "solution", result)
-    if not isinstance(bracket, Solution):
+    if not isinstance(bracket, Solution | OneSide):
         raise InputError(f"save takes a Solution, Comparison or Audit, not {type(result).__name__}")
-    own = _SolverNotes(
-        bracket.requested_gap,
-        bracket.method,
-        bracket.iterations,
-        bracket.stopped,
-        bracket.certified,
-        __version__,
-    )
-    compared = {} if isinstance(result, Solution) else result.as_notes()
+    names = [name for name in _SolverNotes.__struct_fields__ if hasattr(bracket, name)]
+    own = {name: getattr(bracket, name) for name in names} | {"version": __version__}
+    compared = {} if result is bracket else result.as_notes()
     vouching = extra.keys() & {"certified", "comparison", *_DIGESTS}
     if vouching:
         raise InputError(f"extra cannot set {', '.join(sorted(vouching))}: save writes that itself")
-    return claim_of(result, msgspec.structs.asdict(own) | compared | extra), bracket.edited
+    return claim_of(result, own | compared | extra), bracket.edited
 
 
 def _write(out: BinaryIO, claim: Claim, edited: bool = False) -> None:
@@ -197,56 +199,64 @@ def _write(out: BinaryIO, claim: Claim, edited: bool = False) -> None:
     out.write(b"\n")
 
 
-def solution_of(claim: Claim) -> Solution:
+def policy_of(witness: PolicyWitness) -> Policy | RatePolicy:
+    times = witness.times
+    return Policy(witness.accept) if times is None else RatePolicy(times, witness.accept)
+
+
+def _adversary_of(law: AdversaryWitness) -> Distribution | Intensity:
+    if law.steps is None:
+        return Distribution(law.values, law.exceed, law.tail)
+    return Intensity(law.values, law.exceed, law.tail, law.steps)
+
+
+def problem_in(claim: Claim) -> Problem:
+    labels = claim.notes.get("labels")
+    texts = isinstance(labels, dict) and all(isinstance(text, str) for text in labels.values())
+    return Problem.from_json(claim.sizes.as_json(), labels if texts else None)
+
+
+def result_of(claim: Claim) -> Solution | OneSide:
+    """The claim in the model's own types. Whether it is proved is taken on trust, if intact."""
     if claim.is_audit:
         raise InputError(
             "the file is an audit of one policy, not a bracket on the best: verify reads it"
         )
-    lower, upper, law, policy = claim.lower, claim.upper, claim.adversary, claim.policy
-    if lower is None or upper is None or law is None or policy is None:
-        raise InputError("the file holds only one side of a bracket: verify reads such a file")
-    problem = Problem.from_json(claim.sizes.as_json())
     try:
         notes = msgspec.convert(claim.notes, _SolverNotes)
     except msgspec.ValidationError as error:
         raise InputError(f"the solver's notes are malformed: {error}") from error
-    witnesses: tuple[Distribution | Intensity, Policy | RatePolicy]
-    if policy.times is None or law.steps is None:
-        witnesses = Distribution(law.values, law.exceed, law.tail), Policy(policy.accept)
+    problem, lower, upper, intact = problem_in(claim), claim.lower, claim.upper, is_intact(claim)
+    law = _adversary_of(claim.adversary) if claim.adversary else None
+    policy = policy_of(claim.policy) if claim.policy else None
+    edited = bool(claim.notes) and not intact  # a file with no notes is another program's
+    result: Solution | OneSide
+    if lower is None or upper is None or law is None or policy is None:
+        result = OneSide(problem, lower, upper, law, policy, notes.method, edited=edited)
     else:
-        witnesses = (
-            Intensity(law.values, law.exceed, law.tail, law.steps),
-            RatePolicy(policy.times, policy.accept),
-        )
-    intact = is_intact(claim)
-    solution = Solution(
-        problem,
-        lower,
-        upper,
-        witnesses[0],
-        witnesses[1],
-        notes.requested_gap or checked_gap(problem, None),
-        notes.method,
-        notes.iterations,
-        notes.stopped,
-        # A file with no notes at all was written by another program, not edited.
-        edited=bool(claim.notes) and not intact,
-    )
-    return solution.as_proved() if notes.certified and intact else solution
+        run = notes.requested_gap or checked_gap(problem, None), notes.method, notes.iterations
+        result = Solution(problem, lower, upper, law, policy, *run, notes.stopped, edited=edited)
+    return result.as_proved() if notes.certified and intact else result
 
 
-def load(path: PathLike) -> Solution:
+def solution_of(claim: Claim) -> Solution:
+    if not isinstance(result := result_of(claim), Solution):
+        raise InputError("the file holds only one side of a bracket, and this needs both")
+    return result
+
+
+def load(path: PathLike) -> Solution | OneSide:
     """Open a result file. Its bounds are taken as they stand: `verify` is what checks them.
 
     Args:
-        path: a file from `solve`, `compare`, `sweep` or `save`.
+        path: a file from `solve`, `compare`, `sweep`, `simplify`, `evaluate` or `save`.
 
     Returns:
-        The bracket with its witnesses. If the file has changed since it was written, a warning is
-        logged, `edited` is true and `certified` is false.
+        The bracket with its witnesses, or a `OneSide` if the file has one bound. If the file has
+        changed since it was written, a warning is logged, `edited` is true and `certified` false.
 
     Raises:
-        InputError: if the file cannot be read, or is not a result with both sides.
+        InputError: if the file cannot be read, or is not a result.
 
     Examples:
         >>> import worstcase
@@ -254,8 +264,10 @@ def load(path: PathLike) -> Solution:
         >>> round(worstcase.load("r.json").lower, 4)
         0.8536
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load takes the name of a file, not a {type(path).__name__}")
     claim = read_claim(path)
-    solution = solution_of(claim)
+    solution = result_of(claim)
     warn_of_ignored(path, claim.ignored)
     if solution.edited:
         logging.getLogger("worstcase").warning(

@@ -1,6 +1,7 @@
 """Write distributions and threshold tables, with every digit needed to read them back."""
 
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -17,6 +18,12 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[obj
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(header)
         writer.writerows(rows)
+
+
+def inert(cell: object) -> object:
+    """A spreadsheet runs a cell that starts like a formula, unless a quote mark comes first."""
+    is_formula = isinstance(cell, str) and re.match(r"[=+@]|-(?![\d.]+$)", cell)
+    return f"'{cell}" if is_formula else cell
 
 
 def check_distribution_path(path: PathLike) -> None:

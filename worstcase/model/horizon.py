@@ -1,19 +1,26 @@
 """The law of a random number of items N."""
 
 import hashlib
+import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from itertools import accumulate
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from worstcase.errors import ImpossibleSizes, InputError
 
-MAX_HORIZON = 10_000
+MAX_HORIZON = 100_000
+# Up to this n, a law is first scaled to sum to 1 on so many counts. Another window would change the
+# last digits of its probabilities, and with them the names of stored cases.
+_SHORT_WINDOW = 10_000
 _SUM_TOLERANCE = 1e-9
+_SCIPY_TOLERANCE = 1e-5  # its formulas lose digits where the parameters are large
+_LONGEST_LABEL = 200  # characters
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +35,7 @@ class Horizon:
         largest: the largest count of the law before conditioning; infinite if it has none, and n
             by default.
         file: where `read_horizon` found it, so that no result is written over that file.
+        label: what the user called it, such as "poisson(20)". No proof rests on that.
 
     Examples:
         >>> import worstcase
@@ -41,11 +49,16 @@ class Horizon:
     largest: float = field(default=0, compare=False)
     file: str | None = field(default=None, compare=False)
     _uncut: "Horizon | None" = field(default=None, compare=False)
+    label: str | None = field(default=None, compare=False)
+    _short: "Horizon | None" = field(default=None, compare=False)  # the law on `_SHORT_WINDOW`
 
     def __post_init__(self) -> None:
-        chances = tuple(map(float, self.probabilities))
-        object.__setattr__(self, "probabilities", chances)
-        object.__setattr__(self, "largest", self.largest or len(chances))
+        chances, file, label = tuple(map(float, self.probabilities)), self.file, self.label
+        if file:  # results are shared, so a label does not tell where on this machine a file lay
+            label = label or (Path(file).name if Path(file).is_absolute() else file)
+            file = str(Path(file).resolve())  # the current folder may change
+        settled = {"probabilities": chances, "largest": self.largest or len(chances), "file": file}
+        vars(self).update(settled, label=label and _one_line(label))  # the class is frozen
         if not (all(p >= 0 for p in chances) and abs(sum(chances) - 1) <= _SUM_TOLERANCE):
             raise InputError("a horizon's probabilities must be non-negative, and sum to 1")
 
@@ -75,7 +88,12 @@ class Horizon:
         """The law conditioned on 1 ≤ N ≤ n."""
         if n == len(self.probabilities):
             return self
-        uncut = self._uncut or self
+        whole = self._uncut or self
+        uncut = whole._short if whole._short and n <= _SHORT_WINDOW else whole
+        if n == len(uncut.probabilities):
+            return replace(
+                self, probabilities=uncut.probabilities, cut_off=uncut.cut_off, _uncut=whole
+            )
         kept = [*uncut.probabilities[:n], *[0.0] * (n - len(uncut.probabilities))]
         if not (total := math.fsum(kept)):
             raise ImpossibleSizes(
@@ -84,10 +102,16 @@ class Horizon:
             )
         cut_off = uncut.cut_off or 0.0
         cut_off += (1 - cut_off) * math.fsum(uncut.probabilities[n:])
-        return Horizon(tuple(p / total for p in kept), cut_off, uncut.largest, uncut.file, uncut)
+        chances = tuple(p / total for p in kept)
+        return replace(self, probabilities=chances, cut_off=cut_off, _uncut=whole)
 
     def __repr__(self) -> str:
         return f"<Horizon on 1..{len(self.probabilities)}, with mean {self.mean:.6g}>"
+
+
+def _one_line(label: str) -> str:
+    """A label is printed, so it holds no control character."""
+    return " ".join("".join(c if c.isprintable() else " " for c in label[:_LONGEST_LABEL]).split())
 
 
 def horizon_of(law: Any) -> Horizon:
@@ -125,9 +149,12 @@ def of_frequencies(frequencies: Mapping[Any, Any]) -> Horizon:
         if weight:
             weights[_count(count)] = float(weight)
     largest = max(weights, default=0)
-    inside = [weights.get(count, 0.0) for count in range(1, min(largest, MAX_HORIZON) + 1)]
-    outside = math.fsum(w for count, w in weights.items() if not 1 <= count <= MAX_HORIZON)
-    return _conditioned(inside, outside, largest)
+
+    def on_window(last: int) -> tuple[list[float], float]:
+        inside = [weights.get(count, 0.0) for count in range(1, last + 1)]
+        return inside, math.fsum(w for count, w in weights.items() if not 1 <= count <= last)
+
+    return _conditioned(on_window, largest, goes_on=True)
 
 
 def _count(count: Any) -> int:
@@ -153,16 +180,48 @@ def _of_scipy(law: Any) -> Horizon:
         raise InputError("give one law for the horizon, frozen with scalar parameters") from error
     if math.isnan(lowest):
         raise InputError("the parameters of the horizon's law are outside their range")
-    last = int(max(min(largest, MAX_HORIZON), 0))
+    survival = law.ccdf if hasattr(law, "ccdf") else law.sf
+
+    @cache
+    def on_window(last: int) -> tuple[list[float], float]:
+        with np.errstate(all="ignore"):
+            outside = float(law.cdf(0) + survival(last))
+            return law.pmf(np.arange(1, last + 1)).tolist(), max(outside, 0.0)
+
+    inside, outside = on_window(int(max(min(largest, _SHORT_WINDOW), 0)))
+    missing = abs(math.fsum(inside) + outside - 1)
+    listed = getattr(getattr(law, "dist", law), "xk", np.zeros(1))  # a law given by its values
+    if not missing <= _SCIPY_TOLERANCE or (missing > _SUM_TOLERANCE and (listed % 1).any()):
+        raise InputError(
+            "the horizon's law gives probability to counts that are not whole, or SciPy cannot "
+            f"compute it: its probabilities miss a sum of 1 by {missing:.2g}"
+        )
+    if missing > _SUM_TOLERANCE:
+        remark = f"SciPy's probabilities for the horizon miss a sum of 1 by {missing:.1e}"
+        logging.getLogger("worstcase").warning(f"{remark}, and may be as far off")
     with np.errstate(all="ignore"):
-        inside = law.pmf(np.arange(1, last + 1)).tolist()
-        outside = float(law.cdf(0) + (law.ccdf if hasattr(law, "ccdf") else law.sf)(last))
-    if not abs(math.fsum(inside) + outside - 1) <= _SUM_TOLERANCE:
-        raise InputError("the horizon's law gives probability to counts that are not whole")
-    return _conditioned(inside, max(outside, 0.0), largest)
+        goes_on = bool(survival(_SHORT_WINDOW) > 0)
+    return replace(_conditioned(on_window, largest, goes_on), label=_name_of(law))
 
 
-def _conditioned(inside: list[float], outside: float, largest: float) -> Horizon:
-    if not 0 < (total := math.fsum(inside)) < math.inf:
+def _name_of(law: Any) -> str | None:
+    """The call that makes a frozen SciPy law, such as "poisson(20)"."""
+    if not hasattr(law, "dist") or hasattr(law.dist, "xk"):
+        return None
+    arguments = [*map(str, law.args), *(f"{name}={value}" for name, value in law.kwds.items())]
+    return f"{law.dist.name}({', '.join(arguments)})"
+
+
+def _conditioned(
+    on_window: Callable[[int], tuple[list[float], float]], largest: float, goes_on: bool
+) -> Horizon:
+    """`on_window` gives the weights of the counts from 1 to a last one, and that of all others."""
+    horizon = None
+    for window in (_SHORT_WINDOW, MAX_HORIZON)[: 1 + (goes_on and largest > _SHORT_WINDOW)]:
+        inside, outside = on_window(int(max(min(largest, window), 0)))
+        if 0 < (total := math.fsum(inside)) < math.inf:
+            chances = tuple(p / total for p in inside)
+            horizon = Horizon(chances, outside / (outside + total), largest, _short=horizon)
+    if horizon is None:
         raise InputError(f"the horizon is never between 1 and its limit of {MAX_HORIZON:,} items")
-    return Horizon(tuple(p / total for p in inside), outside / (outside + total), largest)
+    return horizon

@@ -1,6 +1,7 @@
 """What a problem is called: in titles, file names, tables and JSON."""
 
 import hashlib
+import logging
 import math
 from functools import cached_property
 from typing import Any
@@ -69,6 +70,18 @@ class Named:
     def files(self) -> dict[str, str]:
         """The file that each part was read from, if there was one."""
         return {part.keyword: names.file for part, names in self._names if names.file}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What the user called each part that has such a name. No proof rests on these."""
+        return {part.keyword: names.label for part, names in self._names if names.label}
+
+    def log_warnings(self) -> None:
+        """Warn of each of `remarks` that means that the problem is not quite the user's."""
+        for part, names in self._names:
+            if names.is_alarming:
+                which = " ".join(filter(None, [part.keyword, names.label]))
+                logging.getLogger("worstcase").warning("for the %s, %s", which, names.remark)
 
     @property
     def file_stem(self) -> str:

@@ -172,9 +172,13 @@ class Problem(Named, Measured):
         return f"Problem({', '.join(given)})"
 
     @classmethod
-    def from_json(cls, parts: Mapping[str, Any]) -> Self:
-        """The inverse of `as_json`."""
-        read = {p.keyword: p.from_json(parts[p.keyword]) for p in PARTS if parts.get(p.keyword)}
+    def from_json(cls, parts: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> Self:
+        """The inverse of `as_json`, with the `labels` that it leaves out."""
+        read = {
+            part.keyword: part.from_json(stored, (labels or {}).get(part.keyword))
+            for part in PARTS
+            if (stored := parts.get(part.keyword))
+        }
         return cls(**{**parts, **read})
 
     def with_n(self, n: Size) -> "Problem":

@@ -11,6 +11,7 @@ from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.model.problem import Problem
+from worstcase.sealed import Provable
 
 DEFAULT_GAP = 1e-9
 DEFAULT_LIMIT_GAP = 1e-6
@@ -43,8 +44,16 @@ def checked_gap(problem: Problem, gap: float | None) -> float:
     return float(gap)
 
 
+def standing_text(certified: bool, edited: bool = False) -> str:
+    if edited:
+        return "not proved: the file was edited after it was saved (verify checks it)"
+    if certified:
+        return "proved in ball arithmetic"
+    return "not proved: floating point, widened for rounding (--certify proves it)"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(BracketSummary):
+class Solution(Provable, BracketSummary):
     """A bracket on the worst case, with a witness for each side. `solve` and `load` return one.
 
     For a ratio, `lower` is the guarantee of `policy`, and `upper` is the best gambler's ratio on
@@ -82,19 +91,12 @@ class Solution(BracketSummary):
     stopped: str | None = None
     certified: bool = False
     edited: bool = False
-    # What the checker passed. `replace` carries it along, so a changed claim no longer matches it.
     _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self._passed != self._claim():
-            vars(self).update(certified=False, _passed=None)
-
-    def _claim(self) -> tuple[object, ...]:
-        return self.problem, self.lower, self.upper, self.adversary, self.policy
+    _CLAIM = "problem lower upper adversary policy"
 
     def as_proved(self) -> "Solution":
         """A copy that is marked as proved. Call it only on one that the checker has just passed."""
-        return replace(self, certified=True, edited=False, _passed=self._claim())
+        return self._proved(edited=False)
 
     @property
     def converged(self) -> bool:
@@ -115,11 +117,7 @@ class Solution(BracketSummary):
     @property
     def standing(self) -> str:
         """In words, how far the bracket can be trusted."""
-        if self.edited:
-            return "not proved: the file was edited after it was saved (verify checks it)"
-        if self.certified:
-            return "proved in ball arithmetic"
-        return "not proved: floating point, widened for rounding (--certify proves it)"
+        return standing_text(self.certified, self.edited)
 
     @property
     def shortfall(self) -> str:

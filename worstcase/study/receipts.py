@@ -18,10 +18,10 @@ _PACKAGE = Path(__file__).parents[1]
 # The files in which a fault could make us say "proved" of a false claim. docs/proof.md lists them.
 TRUSTED = (
     "certify/**/*.py",
-    *("borrowed.py", "display.py", "errors.py", "moved.py", "progress.py"),
+    *("borrowed.py", "display.py", "errors.py", "moved.py", "progress.py", "sealed.py"),
     *("interrupts.py", "pool.py", "worker.py", "verbs/verify*.py", "verbs/batch.py"),
     *("files/claims.py", "files/results.py", "compare/ceiling.py", "compare/stored.py"),
-    *("compare/verdict.py", "optimise/solution.py"),
+    *("compare/verdict.py", "optimise/solution.py", "optimise/one_side.py", "verbs/evaluate.py"),
     *("verbs/solve.py", "verbs/compare.py", "verbs/audit.py", "verbs/audit_result.py"),
     *("verbs/simplify/run.py", "verbs/simplify/result.py"),
     *("study/receipts.py", "study/infimum/*.py", "study/sweep/workers.py"),

@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from worstcase.data.options import ReadOptions
+from worstcase.data.policy_file import OwnPolicy
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_output
+from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, stated
+from worstcase.model.programme import reachable
 from worstcase.progress import Progress, silent
 from worstcase.verbs.audit_result import Audit, unproved_audit
 from worstcase.verbs.export import check_export, export
@@ -16,12 +18,6 @@ from worstcase.verbs.own_policy import own_policy, shape_of
 from worstcase.verbs.policies import best_case
 from worstcase.verbs.saved import problem_from, result_in
 from worstcase.verbs.solve import wants_proof
-
-_PRICES = (
-    "this is a rule in prices, which has no guarantee: on values that all lie below its prices it "
-    "gets nothing. Write it in quantiles (the column quantile: the share of the distribution that "
-    "it accepts), or try it on one distribution with evaluate --policy"
-)
 
 
 def audit(
@@ -42,6 +38,7 @@ def audit(
     adversary: PathLike | None = None,
     rare: float | None = None,
     scale: str = "top",
+    plot: PathLike | None = None,
     progress: Progress = silent,
     **reading: Any,
 ) -> Audit:
@@ -68,6 +65,7 @@ def audit(
         adversary: a .csv or .json file to write the worst distribution to, as `export` does.
         rare: for that file, as in `export`.
         scale: for that file, as in `export`.
+        plot: a .png, .svg or .pdf file to draw the policy's ratio on each layer in.
         progress: called with the stage, the work done and its total.
         **reading: for a policy file, `sheet`, `decimal` and the like, as in `ReadOptions`; and
             any further part of the problem, as in `Problem`.
@@ -88,13 +86,18 @@ def audit(
     asked = stated(locals(), reading)
     if isinstance(policy, Problem):  # the order that `guarantee` takes
         policy, asked["k"] = k, policy
-    if not ((result := result_in(policy)) or isinstance(asked.get("k"), Problem)):
+    if not ((result := result_in(policy, needs="policy")) or isinstance(asked.get("k"), Problem)):
         asked = stated(dict(zip("kn", shape_of(policy), strict=True))) | asked
         if "k" not in asked:
             raise InputError("k is missing: give the gambler's picks with -k")
     problem = problem_from(result.problem if result else None, **asked)
-    check_output(out, policy=policy, adversary=adversary, problem=problem)
+    check_output(out, RESULT, policy=policy, problem=problem, adversary=adversary, plot=plot)
     check_output(adversary, policy=policy, problem=problem)
+    check_output(plot, policy=policy, problem=problem)
+    if plot is not None:
+        from worstcase.files.canvas import check_figure_path
+
+        check_figure_path(plot)
     if adversary is not None:
         if problem.is_limit:
             raise InputError(
@@ -107,7 +110,7 @@ def audit(
     options = ReadOptions.of(reading) if reading else None
     own = own_policy(result or policy, problem, policy_name, options=options)
     if own.quantiles is None:
-        raise InputError(_PRICES)
+        raise InputError(_why_not_prices(problem, own))
 
     audited = unproved_audit(problem, own.quantiles, own.reading)
     if certify or (not brief and wants_proof(certify, _proof_size(audited))):
@@ -116,7 +119,25 @@ def audit(
         save(audited, out)
     if adversary is not None:
         export(audited, adversary, rare=rare, scale=scale)
-    return audited if brief else replace(audited, best=best_case(problem, progress))
+    if not brief:
+        audited = replace(audited, best=best_case(problem, progress))
+    if plot is not None:
+        from worstcase.files.canvas import save_figure
+        from worstcase.verbs.audit_figure import layers_figure
+
+        save_figure(layers_figure(audited), plot)
+    return audited
+
+
+def _why_not_prices(problem: Problem, own: OwnPolicy) -> str:
+    lowest_value = problem.terms.ends[0] if problem.terms.ends else 0.0
+    why = "whose worst case audit cannot find: its prices accept another share of each distribution"
+    if own.prices and own.prices.thresholds[reachable(problem)].min() > lowest_value:
+        why = "which has no guarantee: on values that all lie below its prices it gets nothing"
+    return (
+        f"this is a rule in prices, {why}. Write it in quantiles (the column quantile: the share "
+        "of the distribution that it accepts), or try it on one distribution with evaluate --policy"
+    )
 
 
 def _proof_size(audited: Audit) -> int:

@@ -1,39 +1,30 @@
 """What `audit` returns: one policy's worst case, and what goes wrong there."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
-
-import numpy as np
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from worstcase.certify.checker import check
 from worstcase.certify.claim import Claim
-from worstcase.certify.witnesses import PolicyWitness
-from worstcase.display import BracketSummary, bracket_text, number_text
-from worstcase.files.claims import sizes_of
+from worstcase.display import LAST_ITEMS, BracketSummary, bracket_text
+from worstcase.files.claims import policy_witness, sizes_of
 from worstcase.model.distribution import Distribution, Intensity
-from worstcase.model.layers import layer_distribution, states_of, worst_layer_of
+from worstcase.model.layers import (
+    commonest_layer,
+    layer_distribution,
+    worst_layer_of,
+)
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.model.problem import Problem
-from worstcase.optimise.solution import Solution, rounding_allowance
+from worstcase.optimise.solution import Solution, rounding_allowance, standing_text
 from worstcase.progress import Progress, silent
-
-_NOTHING = 1e-12  # a share or a number of picks that is only rounding
-
-
-class _Account(NamedTuple):
-    """What becomes of the high values of a layer, as shares, and of the picks, on average."""
-
-    high_taken: float
-    high_passed_over: float
-    high_too_late: float
-    picks_on_high: float
-    picks_on_low: float
-    picks_unused: float
+from worstcase.sealed import Provable
+from worstcase.verbs.diagnosis import account_of, causes_of, layer_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Audit(BracketSummary):
+class Audit(Provable, BracketSummary):
     """A bracket on the worst case of one policy, and the distribution that causes it.
 
     That distribution is always a layer: a high value on the top-`layer` quantile, and a low one
@@ -65,26 +56,28 @@ class Audit(BracketSummary):
     reading: str = ""
     certified: bool = False
     best: Solution | None = None
-    # What the checker passed. `replace` carries it along, so a changed claim no longer matches it.
     _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self._passed != self._claimed():
-            vars(self).update(certified=False, _passed=None)
-
-    def _claimed(self) -> tuple[object, ...]:
-        return self.problem, self.policy, self.lower, self.upper, self.layer
+    _CLAIM = "problem policy lower upper layer"
 
     def with_proof(self, progress: Progress = silent) -> "Audit":
-        """The same audit, once the checker has proved its bracket."""
+        """A copy whose bracket the checker has proved."""
         if not (verification := check(self.claim, progress)):
             raise RuntimeError(f"the checker refused the audit's bracket:\n{verification}")
-        return replace(self, certified=True, _passed=self._claimed())
+        return self._proved()
 
     @property
     def guarantee(self) -> float:
         """The bound that holds on every distribution: for a ratio, that is `lower`."""
         return float(getattr(self, self.problem.policy_side))
+
+    @property
+    def takes_last_items(self) -> bool:
+        """Whether the bounds count on picks that are left at the end taking the last items.
+
+        They do in the limit, where the least value is positive. `policy.at(n)` has no such rule.
+        """
+        ends = self.problem.terms.ends
+        return self.problem.is_limit and ends is not None and ends[0] > 0
 
     @property
     def adversary(self) -> Distribution | Intensity:
@@ -94,11 +87,7 @@ class Audit(BracketSummary):
     @property
     def claim(self) -> Any:
         """What `verify` checks and `save` writes, in the checker's own form."""
-        policy = self.policy
-        tables = (
-            (policy.rates, policy.times) if isinstance(policy, RatePolicy) else (policy.accept,)
-        )
-        sizes, witness = sizes_of(self.problem), PolicyWitness(*tables)
+        sizes, witness = sizes_of(self.problem), policy_witness(self.policy)
         return Claim(sizes, self.lower, self.upper, None, witness, layer=self.layer)
 
     @property
@@ -113,42 +102,21 @@ class Audit(BracketSummary):
 
     @property
     def diagnosis(self) -> str:
-        """In words, what goes wrong on the worst distribution."""
-        account, worst = self._account(), self.adversary
-        passes_common_values = account.high_passed_over and not worst.tail
-        if passes_common_values and account.picks_unused > account.picks_on_low:
-            return "it is too choosy, and ends with picks unused"
-        high = "a rare large value" if worst.tail else "the high values"
-        if min(1 - account.high_taken, self.problem.k - account.picks_on_high) < _NOTHING:
-            cause = "it takes as many high values as any policy could"
-        elif account.high_too_late >= account.high_passed_over:
-            cause = f"it spends its picks on low values, and stops too early for {high}"
-        else:
-            cause = f"it passes over {high} while it still has picks"
-        if account.picks_unused and worst.values[0] and not self.problem.is_limit:
-            return f"{cause}; it also ends with picks unused, which collect nothing"
-        return cause
+        """In words, what goes wrong on the worst distribution, and on any others as bad."""
+        return "; equally, on another distribution, ".join(self._causes)
 
-    def _account(self) -> _Account:
-        problem, layer = self.problem, self.layer
-        if not (layer or problem.has_tail):  # the values are all the same, so count them as high
-            layer = np.inf if problem.is_limit else 1.0
-        quantiles, visits, _ = states_of(problem, self.policy)
-        accepted = np.minimum(quantiles, layer)
-        odds = accepted / layer if layer else quantiles > 0
-        taken, in_time = (float(x.sum()) / problem.gambler_items for x in (visits * odds, visits))
-        on_high, made = (float((visits * q).sum()) for q in (accepted, quantiles))
-        parts = taken, in_time - taken, 1 - in_time, on_high, made - on_high, problem.k - made
-        return _Account(*(part if part > _NOTHING else 0.0 for part in parts))
+    @cached_property
+    def _causes(self) -> dict[str, float]:
+        return causes_of(self.problem, self.policy, self.layer, self.guarantee)
 
     def as_json(self) -> dict[str, object]:
         """What `--json` prints: everything but the policy."""
-        names = "lower upper gap certified guarantee layer diagnosis loss reading"
+        names = "lower upper gap certified guarantee layer diagnosis loss reading takes_last_items"
         worst, best = self.adversary, self.best
         return {
             **self.problem.json_fields(),
             **{name: getattr(self, name) for name in names.split()},
-            **self._account()._asdict(),
+            **account_of(self.problem, self.policy, self.layer)._asdict(),
             "adversary": {
                 "values": worst.values.tolist(),
                 "exceed": worst.exceed.tolist(),
@@ -162,13 +130,19 @@ class Audit(BracketSummary):
         return f"{self.reading}\n{claim} is in {bracket_text(self.lower, self.upper)}".lstrip()
 
     def lines(self) -> list[tuple[str, str]]:
-        taken, passed_over, too_late, on_high, on_low, unused = self._account()
-        standing = "not proved: floating point, widened for rounding (--certify proves it)"
+        taken, passed_over, too_late, on_high, on_low, unused = account_of(
+            self.problem, self.policy, self.layer
+        )
         lines = [
-            ("bracket", "proved in ball arithmetic" if self.certified else standing),
+            ("bracket", standing_text(self.certified)),
             ("holds for", "these top quantiles, with prices worked out from the true distribution"),
+            *([("assumes", LAST_ITEMS)] if self.takes_last_items else []),
             *self.problem.remarks,
-            ("worst distribution", self._layer_text()),
+            ("worst distribution", layer_text(self.problem, self.layer)),
+            *(
+                ("equally bad", layer_text(self.problem, layer))
+                for layer in list(self._causes.values())[1:]
+            ),
             ("what goes wrong", self.diagnosis),
             (
                 "high values",
@@ -187,24 +161,10 @@ class Audit(BracketSummary):
             lines.append(("best guarantee", f"{bracket}, not proved here; this policy {loss}"))
         return lines
 
-    def _layer_text(self) -> str:
-        worst = self.adversary
-        low, high = number_text(worst.values[0]), number_text(worst.values[-1])
-        if worst.tail:
-            return "each value is 0, but for a high one that is ever rarer and ever larger"
-        if low == high:
-            return f"every value is {high}"
-        if self.problem.is_limit:
-            return f"the value {high} comes {self.layer:.6g} times on average; all others are {low}"
-        return f"each value is {high} with probability {self.layer:.6g}, and otherwise {low}"
-
 
 def unproved_audit(problem: Problem, policy: Policy | RatePolicy, reading: str = "") -> Audit:
     """The worst layer in floating point, with its value widened on both sides for rounding."""
     value, layer = worst_layer_of(problem, policy)
-    if isinstance(policy, RatePolicy):
-        # At this rate neither side takes any more high values, to every digit of binary64.
-        plenty = max(float(policy.rates.max()), (3 * problem.l + 40) / problem.prophet_items)
-        layer = min(layer, plenty)
+    layer = min(layer, commonest_layer(problem, policy))
     room = 2 * rounding_allowance(problem) * (problem.unit + abs(value))
     return Audit(problem, policy, max(value - room, 0.0), value + room, layer, reading)

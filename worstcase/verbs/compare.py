@@ -14,7 +14,7 @@ from worstcase.compare.quantile import (
 from worstcase.compare.quantile_limit import QuantileLimit, quantile_limit
 from worstcase.compare.verdict import Comparison, QuantileBound
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_writable
+from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
@@ -78,8 +78,7 @@ def compare(
     problem.require("compare")
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
-    if out is not None:
-        check_writable(out)
+    check_output(out, RESULT)
     tolerance = tolerance and float(tolerance)
     comparison = find_comparison(problem, gap, tolerance, certify, progress, processes=None)
     if out is not None:

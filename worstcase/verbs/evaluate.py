@@ -3,16 +3,23 @@
 from dataclasses import replace
 from typing import Any
 
+from worstcase.certify.checker import check
 from worstcase.data.laws import Discretised
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_output
+from worstcase.files.atomic import RESULT, PathLike, check_output
+from worstcase.files.claims import claim_of
+from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
+from worstcase.model.bounded import adversary_score
+from worstcase.model.distribution import Distribution
 from worstcase.model.problem import Problem, stated
 from worstcase.model.programme import gambler_value
 from worstcase.model.prophet import prophet_value
+from worstcase.optimise.one_side import OneSide
+from worstcase.optimise.solution import rounding_allowance
 from worstcase.progress import Progress, silent
-from worstcase.verbs.evaluation import Evaluation
+from worstcase.verbs.evaluation import THRESHOLDS, Evaluation
 from worstcase.verbs.inputs import data_and_problem, source_of, stated_range, with_own_policy
 from worstcase.verbs.own_policy import policy_beside_data
 from worstcase.verbs.policies import (
@@ -41,6 +48,7 @@ def evaluate(
     policy_column: str | None = None,
     brief: bool = False,
     thresholds: PathLike | None = None,
+    out: PathLike | None = None,
     progress: Progress = silent,
     **reading: Any,
 ) -> Evaluation:
@@ -64,6 +72,8 @@ def evaluate(
         policy_column: "quantile" or "threshold", for a policy file that has both.
         brief: only the prophet, the optimal policy and yours, with no search for a worst case.
         thresholds: a CSV file to write every policy's thresholds to.
+        out: where to save the bound that this distribution gives on the worst case. It is proved,
+            and `verify` proves it again.
         progress: called with the stage, the work done and its total.
         **reading: `column`, `where` and the other fields of `ReadOptions`; and any further part
             of the problem, as in `Problem`.
@@ -82,7 +92,10 @@ def evaluate(
     """
     data_given = data
     data, problem = data_and_problem("evaluate", data, **stated(locals(), reading))
-    check_output(thresholds, data=data_given, policy=policy, problem=problem)
+    check_output(thresholds, THRESHOLDS, data=data_given, policy=policy, problem=problem)
+    check_output(
+        out, RESULT, data=data_given, policy=policy, problem=problem, thresholds=thresholds
+    )
     ends = stated_range(problem, range)
     own = policy_beside_data(policy, problem, policy_name, policy_column)
     source = source_of(data, dist, ReadOptions.of(reading), problem, ends, progress)
@@ -103,12 +116,24 @@ def evaluate(
         for name, table in policies.items()
     }
     source, error = with_own_policy(source, own), discretisation_error(problem, law)
+    bound = None if out is None else _proved_bound(problem, law.fine, progress)
     evaluation = Evaluation(
-        problem, source, gambler, prophet, values, policies, error, ends, left_out
+        problem, source, gambler, prophet, values, policies, error, ends, left_out, bound=bound
     )
+    if bound and out is not None:
+        save(bound, out)
     if thresholds is not None:
         evaluation.write_thresholds(thresholds)
     return evaluation
+
+
+def _proved_bound(problem: Problem, distribution: Distribution, progress: Progress) -> OneSide:
+    """No gambler beats the optimal one, so her ratio on any distribution bounds the worst case."""
+    upper = adversary_score(problem, distribution, rounding_allowance(problem))
+    bound = OneSide(problem, None, upper, distribution, None, "evaluate")
+    if not (verification := check(claim_of(bound), progress)):
+        raise RuntimeError(f"the checker refused the distribution's own bound:\n{verification}")
+    return bound.as_proved()
 
 
 def checked_prophet(problem: Problem, law: Discretised) -> float:

@@ -7,16 +7,18 @@ from types import MappingProxyType
 from typing import Any
 
 from worstcase.display import Summary, bracket_text, range_text, width_text
-from worstcase.files.atomic import PathLike
+from worstcase.files.atomic import FileKind, PathLike, check_output
 from worstcase.files.tables import write_csv
 from worstcase.model.distribution import Distribution
 from worstcase.model.jit import Floats
 from worstcase.model.problem import Problem
 from worstcase.model.programme import reachable
-from worstcase.optimise.solution import Solution
+from worstcase.optimise.one_side import OneSide
+from worstcase.optimise.solution import Solution, standing_text
 from worstcase.verbs.inputs import Source
 from worstcase.verbs.policies import POLICIES, THRESHOLD_COLUMNS, YOURS, PolicyTable
 
+THRESHOLDS = FileKind("thresholds", ".csv", ",".join(THRESHOLD_COLUMNS).encode())
 _THRESHOLDS_IN_JSON = 100_000  # states; beyond it, --thresholds writes them
 _HOLDS_FOR = "the policy's quantiles, with its prices recomputed from the true distribution"
 
@@ -39,6 +41,7 @@ class Evaluation(Summary):
         error: an estimate of each figure's relative error, from discretising a SciPy law.
         range: the range that was stated; or else the data's own, if its least value is positive.
         left_out: for each policy that is not defined for this problem, the reason.
+        bound: with `out`, the proved bound that this distribution gives on the worst case.
 
     Examples:
         >>> import worstcase
@@ -56,6 +59,7 @@ class Evaluation(Summary):
     error: float
     range: tuple[float, float] | None
     left_out: Mapping[str, str]
+    bound: OneSide | None
 
     def __init__(
         self,
@@ -69,11 +73,12 @@ class Evaluation(Summary):
         range: tuple[float, float] | None = None,
         left_out: Mapping[str, str] | None = None,
         *,
+        bound: OneSide | None = None,
         plays: Mapping[str, PolicyTable] | None = None,
     ) -> None:
         tables = MappingProxyType(dict(plays or policies or {}))
         vars(self).update(problem=problem, source=source, gambler=gambler, prophet=prophet)
-        vars(self).update(values=MappingProxyType(dict(values)), policies=tables)
+        vars(self).update(values=MappingProxyType(dict(values)), policies=tables, bound=bound)
         vars(self).update(error=error, range=range, left_out=MappingProxyType(dict(left_out or {})))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -124,6 +129,7 @@ class Evaluation(Summary):
 
     def write_thresholds(self, path: PathLike) -> None:
         """One CSV row for each policy and reachable state."""
+        check_output(path, THRESHOLDS, data=self.source.file, problem=self.problem)
         law = self.source.law
         rows = (policy.threshold_rows(self.problem, law) for policy in self.policies.values())
         write_csv(path, THRESHOLD_COLUMNS, chain.from_iterable(rows))
@@ -145,6 +151,9 @@ class Evaluation(Summary):
             **self.problem.json_fields(),
             **{name: getattr(self, name) for name in names},
             **({} if self.yours is None else {YOURS: self.yours}),
+            **(
+                {"upper": self.bound.upper, "certified": self.bound.certified} if self.bound else {}
+            ),
             "skipped": self.source.skipped,
             "policies": {
                 name: {
@@ -177,17 +186,24 @@ class Evaluation(Summary):
             elif name == "static":
                 lines.append(("  static threshold", self._static_rule()))
             elif name == "optimal" and self.worst_case:
-                margin = max(self.ratio - self.worst_case.upper, 0)
-                lines.append(
-                    ("  margin", f"this distribution is {margin:.4f} above the worst case")
-                )
+                lines.append(("  above the worst", self._excess_text()))
         lines += [(POLICIES[name], f"left out: {why}") for name, why in self.left_out.items()]
         if self.worst_case:
             lines.append(("guarantees", f"hold for {_HOLDS_FOR};"))
             lines.append(("", "fixed prices, such as those below or from --thresholds, have none"))
         if self.error:
             lines.append(("error", f"about {width_text(self.error)}, relative (estimate)"))
+        if self.bound:
+            lines.append(("bound", f"{self.bound.title()}, {standing_text(self.bound.certified)}"))
         return lines + self._threshold_lines()
+
+    def _excess_text(self) -> str:
+        """Against the worst case of the problem as it was stated, its range included."""
+        ends = self.problem.terms.ends
+        worst = self.range_case if ends else self.worst_case
+        excess = max(self.ratio - worst.upper, 0) if worst else 0
+        where = f" on {range_text(ends)}" if ends else ""
+        return f"this distribution is {excess:.4f} above the worst case{where}"
 
     def _where_it_holds(self, name: str) -> str:
         if name != "range" or self.range is None:

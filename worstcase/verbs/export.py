@@ -22,11 +22,13 @@ from worstcase.model.policy import Policy, policy_value
 from worstcase.model.problem import Problem
 from worstcase.model.programme import forced, ratio_on
 from worstcase.model.prophet import prophet_value
+from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit
-from worstcase.verbs.saved import result_in
+from worstcase.verbs.saved import result_format, result_in
 
 _DEFAULT_RARE_ITEMS = 1e-10  # n·rare: the ratio rises by less than this
+_LISTED_ATOMS = 20
 _RAREST = 1e-100
 
 
@@ -39,7 +41,7 @@ class Adversary(Summary, Witness):
         values: ascending; on [0, 1] unless they were scaled, or on the problem's range.
         probabilities: of each value.
         ratio: the best gambler's ratio on this table; for an audit, that of its policy.
-        upper: the upper bound of the bracket that it came from.
+        upper: the upper bound of the bracket that it came from, if it has one.
         rare: the probability given to the top atom.
         from_limit: whether that bracket was for n = inf.
         lower: the lower bound of that bracket.
@@ -56,10 +58,10 @@ class Adversary(Summary, Witness):
     values: Floats
     probabilities: Floats
     ratio: float
-    upper: float
+    upper: float | None
     rare: float
     from_limit: bool = False
-    lower: float = 0.0
+    lower: float | None = 0.0
     policy: Policy | None = None
 
     def __post_init__(self) -> None:
@@ -99,11 +101,13 @@ class Adversary(Summary, Witness):
         problem = self.problem
         names = "ratio", "points", "rare", "upper", "cost", problem.kind.measure
         parts = {name: getattr(self, name) for name in (*names, problem.adversary_side)}
+        if self.points <= _LISTED_ATOMS:
+            parts |= {"values": self.values.tolist(), "probabilities": self.probabilities.tolist()}
         return problem.json_fields() | parts
 
     def title(self) -> str:
         whom = "the audited policy at " if self.policy else ""
-        where = f" on [0, {self.values[-1]:.3g}]" if self.problem.has_tail else ""
+        where = f" on [0, {self.values[-1]:.6g}]" if self.problem.has_tail else ""
         return f"Adversary for {whom}{self.problem}: {plural(self.points, 'point')}{where}"
 
     def lines(self) -> list[tuple[str, str]]:
@@ -117,6 +121,10 @@ class Adversary(Summary, Witness):
             ("top atom", f"probability {top:.3g}"),
             *problem.remarks,
         ]
+        if self.points <= _LISTED_ATOMS:
+            atoms = zip(self.values, self.probabilities, strict=True)
+            lines.append(("value", "probability"))
+            lines += [(f"{value:.12g}", f"{chance:.12g}") for value, chance in atoms]
         if top * problem.n < 1e-4:
             remedy = "--rare and simulate" if problem.has_tail else "simulate"
             lines.append(("note", f"plain sampling will miss the top atom; see {remedy}"))
@@ -124,12 +132,12 @@ class Adversary(Summary, Witness):
 
 
 def export(
-    result: Solution | Audit | PathLike,
+    result: Solution | OneSide | Audit | PathLike,
     out: PathLike | None = None,
     *,
     rare: float | None = None,
     n: Size | None = None,
-    scale: str = "top",
+    scale: str | None = None,
 ) -> Adversary:
     """Turn a worst case into a table of values and probabilities, to run experiments on.
 
@@ -137,13 +145,14 @@ def export(
     tail, which becomes one rare atom; the table is then scaled as `scale` says.
 
     Args:
-        result: what `solve` or `audit` returned, or its file.
+        result: what `solve`, `simplify` or `audit` returned, or a file that holds a distribution.
         out: a .csv or .json file to write.
         rare: the probability of the atom that takes the tail's place; 1e-10 / n by default.
             Larger is milder.
         n: the number of items, for a result of the limit.
         scale: "top" makes the top value 1, which leaves the ordinary values tiny. "prophet" makes
-            the prophet's mean per pick 1. The ratio is the same.
+            the prophet's mean per pick 1. The ratio is the same. The default is "top", but a true
+            distribution from `simplify` or `evaluate` keeps its own values.
 
     Returns:
         The table, with the ratio on it.
@@ -157,15 +166,19 @@ def export(
         >>> round(adversary.ratio, 6)
         0.864256
     """
-    if not (saved := result_in(result)):
-        if not isinstance(result, str | os.PathLike):
-            raise InputError(
-                "export takes a result. A policy's worst case depends on the problem, so audit it "
-                "first: export(audit(policy, k, l, n))"
-            )
-        saved = load(result)  # from a pipe; or else this says what is wrong with the file
-    check_output(out, result=result)
-    problem, witness = saved.problem, saved.adversary
+    if isinstance(result, str | os.PathLike) and not result_format(result):
+        saved = result_in(
+            load(result), needs="adversary"
+        )  # a pipe; or else this says what is wrong
+    else:
+        saved = result_in(result, needs="adversary")
+    if saved is None or (witness := saved.adversary) is None:
+        raise InputError(
+            "export takes a result. A policy's worst case depends on the problem, so audit it "
+            "first: export(audit(policy, k, l, n))"
+        )
+    problem = saved.problem
+    check_output(out, result=result, problem=problem)
     check_export(problem, out, rare, scale)
     if isinstance(witness, Intensity):
         if n is None or (problem := problem.with_n(n)).is_limit:
@@ -174,18 +187,20 @@ def export(
     elif n is not None and problem.with_n(n) != problem:
         raise InputError(f"this result is for n = {problem.n}; -n is for results at n = inf")
 
-    if problem.has_tail:
+    as_it_stands = is_own_table(saved) and rare is None and not witness.tail
+    true = witness
+    if problem.has_tail and not as_it_stands:
         items = max(problem.n, problem.prophet_items)
         rare = _DEFAULT_RARE_ITEMS / items if rare is None else float(rare)
         true = with_top_atom(witness, rare)
-    else:
-        true = witness
-    if len(true.values) > 2 + problem.k * (problem.n - problem.k):
+    if len(true.values) > 2 + problem.k * (problem.n - problem.k) and not as_it_stands:
         true = balayage(problem, true)
     possible = true.probabilities > 0
     values, probabilities = true.values[possible], true.probabilities[possible]
     if scale == "prophet":
         values = values / prophet_value(problem, true)
+    elif scale == "top" and problem.has_tail:
+        values = values / true.values[-1]
     if rare is None or not witness.tail:
         rare = float(probabilities[-1])
 
@@ -200,19 +215,29 @@ def export(
         problem, values, probabilities, ratio, saved.upper, rare, from_limit, saved.lower, policy
     )
     if out is not None:
-        write_distribution(out, values, probabilities, adversary.as_json())
+        about = {
+            name: part for name, part in adversary.as_json().items() if not isinstance(part, list)
+        }
+        write_distribution(out, values, probabilities, about)
     return adversary
 
 
-def check_export(problem: Problem, out: PathLike | None, rare: float | None, scale: str) -> None:
+def is_own_table(result: object) -> bool:
+    """Whether its distribution's values were chosen to be read, so that they are not rescaled."""
+    return isinstance(result, OneSide) or getattr(result, "method", None) == "simplify"
+
+
+def check_export(
+    problem: Problem, out: PathLike | None, rare: float | None, scale: str | None
+) -> None:
     """Refuse options that do not fit, before any long computation."""
     if rare is not None and not _RAREST <= rare < 1:
         raise InputError(f"rare must be a probability from {_RAREST:g} to below 1, not {rare}")
-    if scale not in ("top", "prophet"):
+    if scale not in (None, "top", "prophet"):
         raise InputError(f"the scale must be top or prophet, not {scale!r}")
     if not problem.has_tail and rare is not None:
         raise InputError("a worst case on a range has no tail to replace, so it takes no --rare")
-    if not problem.has_tail and scale != "top":
+    if not problem.has_tail and scale == "prophet":
         raise InputError("a worst case on a range keeps the range's units, so it takes no --scale")
     if out is not None:
         check_distribution_path(out)

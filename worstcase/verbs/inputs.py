@@ -1,6 +1,7 @@
 """Whatever a user calls a distribution, as the one kind that the model takes."""
 
 import math
+import os
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from worstcase.model.distribution import Layers, distribution_of
 from worstcase.model.parts.value_range import checked_range
 from worstcase.model.problem import Problem
 from worstcase.progress import Progress
-from worstcase.verbs.export import Adversary, export
+from worstcase.verbs.export import Adversary, export, is_own_table
 from worstcase.verbs.saved import Result, problem_from, result_in
 
 # These select data, so that to ignore one would give a wrong answer.
@@ -31,6 +32,7 @@ class Source:
         law: the distribution, on finitely many values.
         reading: one line on what was read, skipped and assumed.
         skipped: the number of missing cells.
+        file: where it was read from, so that nothing is written over that file.
 
     Examples:
         >>> import worstcase
@@ -41,6 +43,7 @@ class Source:
     law: Discretised
     reading: str
     skipped: int = 0
+    file: str | None = None
 
 
 def data_and_problem(
@@ -49,7 +52,7 @@ def data_and_problem(
     """The data, opened if it is a result file; and the problem, which a result brings along."""
     if isinstance(data, Problem):  # the order that other functions take
         data, k = (None if isinstance(k, int) and k == 1 else k), data
-    if result := result_in(data):
+    if result := result_in(data, needs="adversary"):
         refused = (part.keyword for part in result.problem.parts if command not in part.commands)
         saved = replace(result.problem, **dict.fromkeys(refused))  # type: ignore[arg-type]
         data, problem = result, problem_from(saved, k, **parts)
@@ -95,7 +98,8 @@ def _read(
     is_law = dist is not None or is_scipy_law(data)
     if not (is_law or isinstance(data, Result | Adversary | Layers)):
         read = read_data(data, options)
-        return Source(Discretised(read.distribution), read.reading, read.skipped)
+        file = os.path.abspath(data) if isinstance(data, str | os.PathLike) else None  # noqa: PTH100
+        return Source(Discretised(read.distribution), read.reading, read.skipped, file)
     for name in _NEED_ROWS:
         if getattr(options, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} is for rows of data, and there are none")
@@ -115,9 +119,9 @@ def _read(
 
 
 def _worst_case_in(result: Result, problem: Problem) -> Source:
-    scaled = result.problem.has_tail
+    scaled = result.problem.has_tail and (result.problem.is_limit or not is_own_table(result))
     n = problem.n if result.problem.is_limit else None
-    worst = export(result, n=n, scale="prophet" if scaled else "top")
+    worst = export(result, n=n, scale="prophet" if scaled else None)
     how = ", scaled so that its prophet's mean per pick is 1" if scaled else ""
     reading = f"Read the result's worst case as {plural(worst.points, 'atom')}{how}."
     return Source(Discretised(worst.distribution), reading)

@@ -7,33 +7,44 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from worstcase.certify.claim import read_claim
-from worstcase.files.results import load
-from worstcase.model.poisson import RatePolicy
-from worstcase.model.policy import Policy
+from worstcase.certify.claim import Claim, read_claim
+from worstcase.errors import InputError
+from worstcase.files.results import load, policy_of, problem_in, result_of
 from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit, unproved_audit
 
-Result = Solution | Audit
+Result = Solution | OneSide | Audit
 
 _FORMAT = re.compile(rb'"format"\s*:\s*"(worstcase|worstcase-audit)/')
 _SEARCHED_BYTES = 2**24  # we write the format first, but a tool that sorts keys moves it
 
 
-def result_in(given: Any) -> Result | None:
-    """The result that this is, or that this file holds. None for anything else."""
+def result_in(given: Any, needs: str | None = None) -> Result | None:
+    """The result that this is, or that this file holds. None for anything else.
+
+    `needs` is "adversary" or "policy", for a caller that cannot do without that witness.
+    """
+    result = _result_in(given)
+    if result is not None and needs and getattr(result, needs) is None:
+        has, lacks = ("a policy", "distribution") if result.policy else ("a distribution", "policy")
+        raise InputError(f"this result holds only {has}, and a {lacks} is needed here")
+    return result
+
+
+def _result_in(given: Any) -> Result | None:
     if isinstance(given := getattr(given, "solution", given), Result):
         return given
+    if isinstance(claim := getattr(given, "claim", None), Claim):  # as `simplify` returns
+        return replace(result_of(claim), problem=given.problem, method="simplify")
     if not (kind := result_format(given)):
         return None
     if kind == b"worstcase":
         return load(given)
     claim = read_claim(given)
     assert claim.policy is not None
-    accept, times = claim.policy.accept, claim.policy.times
-    policy = Policy(accept) if times is None else RatePolicy(times, accept)
-    return unproved_audit(Problem.from_json(claim.sizes.as_json()), policy)
+    return unproved_audit(problem_in(claim), policy_of(claim.policy))
 
 
 def result_format(path: Any) -> bytes | None:
@@ -51,8 +62,11 @@ def result_format(path: Any) -> bytes | None:
 def problem_from(saved: Problem | None, k: Any = None, **parts: Any) -> Problem:
     """The problem that was stated; or a result's own, with each part that was stated replaced."""
     if saved is None or isinstance(k, Problem):
-        return problem_of(k, **parts)
-    changes = stated({"k": k}, parts) | parts
-    if "weights" in changes:
-        changes.setdefault("l", None)
-    return replace(saved, **changes)
+        problem = problem_of(k, **parts)
+    else:
+        changes = stated({"k": k}, parts) | parts
+        if "weights" in changes:
+            changes.setdefault("l", None)
+        problem = replace(saved, **changes)
+    problem.log_warnings()
+    return problem

@@ -7,7 +7,7 @@ from typing import Any
 
 from worstcase.certify.checker import check
 from worstcase.errors import GapWarning
-from worstcase.files.atomic import PathLike, check_output
+from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.results import claim_of, save
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, problem_of, stated
@@ -76,7 +76,8 @@ def solve(
         0.9478
     """
     problem = problem_of(**stated(locals()), **parts)
-    check_output(out, problem=problem)
+    problem.log_warnings()
+    check_output(out, RESULT, problem=problem)
     solution = with_proof(search(problem, gap, method, progress), certify, progress, None)
     if out is not None:
         save(solution, out)

@@ -19,6 +19,7 @@ from worstcase.verbs.verify_processes import check_files, check_on_cores
 
 if TYPE_CHECKING:
     from worstcase.compare.verdict import Comparison
+    from worstcase.optimise.one_side import OneSide
     from worstcase.optimise.solution import Solution
     from worstcase.verbs.audit_result import Audit
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 
 def verify(
-    path: "PathLike | Iterable[PathLike] | Solution | Comparison | Audit | _Study",
+    path: "PathLike | Iterable[PathLike] | Solution | OneSide | Comparison | Audit | _Study",
     *more: PathLike,
     side: str | None = None,
     processes: int | str | None = None,
@@ -82,7 +83,9 @@ def verify(
 def _claim_in(given: Any) -> Claim | None:
     """The claim of a result in memory. It is known by its attributes, as its type is a solver's."""
     solution = getattr(given, "solution", given)
-    is_bracket = all(hasattr(solution, name) for name in ("problem", "policy", "adversary", "gap"))
+    is_bracket = all(
+        hasattr(solution, name) for name in ("problem", "policy", "adversary", "edited")
+    )
     is_audit = isinstance(getattr(given, "claim", None), Claim)
     return claim_of(given) if (is_bracket or is_audit) and not isinstance(given, type) else None
 

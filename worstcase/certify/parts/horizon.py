@@ -10,7 +10,7 @@ from worstcase.certify.horizon import HorizonDemand, chances_of_arriving
 from worstcase.certify.parts.base import Part, Prophet
 from worstcase.display import horizon_text
 
-MAX_HORIZON = 10_000
+MAX_HORIZON = 100_000
 
 
 class RandomHorizon(Part):

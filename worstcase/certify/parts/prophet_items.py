@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from worstcase.certify.parts.base import Part
+from worstcase.display import prophet_items_text
 
 _MULTIPLE_OF_N = re.compile(r"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?n")
 
@@ -22,4 +23,4 @@ class ProphetItems(Part):
         return {"m / n must lie between 1e-19 and 1e19": 1e-19 <= sizes.prophet_items <= 1e19}
 
     def text(self, sizes: Any) -> str:
-        return f"m={sizes.m}"
+        return f"m={prophet_items_text(sizes.m)}"

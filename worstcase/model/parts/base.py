@@ -1,6 +1,7 @@
 """What a part must say about itself. CONTRIBUTING.md has the recipe for a new one."""
 
 from collections.abc import Callable, Collection, Mapping
+from numbers import Number
 from typing import Any, ClassVar, NamedTuple, Self
 
 from worstcase.errors import InputError
@@ -49,7 +50,9 @@ class Names(NamedTuple):
     group: tuple[float, ...] = ()  # in a table, cases that share this stand together
     remark: str = ""  # what became of the user's value; every result prints it
     figures: Mapping[str, object] = {}  # the numbers in that remark, for a result's JSON
-    file: str | None = None  # what it was read from; no command writes over that
+    file: str | None = None  # the absolute path that it was read from; no command writes over that
+    label: str | None = None  # what the user called it; a result file keeps that among its notes
+    is_alarming: bool = False  # whether the remark is also a warning
 
 
 class Part:
@@ -87,8 +90,13 @@ class Part:
 
     @classmethod
     def choices(cls, given: Any) -> list[Any]:
-        """The values that a sweep runs through."""
-        return [given]
+        """The values that a sweep runs through. A list of texts or sequences holds several."""
+        is_list = isinstance(given, list | tuple) and bool(given)
+        return (
+            list(given)
+            if is_list and not any(isinstance(one, Number) for one in given)
+            else [given]
+        )
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
@@ -101,7 +109,7 @@ class Part:
         return True
 
     @classmethod
-    def from_json(cls, stored: Any) -> Any:
+    def from_json(cls, stored: Any, label: str | None) -> Any:
         return stored
 
     @classmethod

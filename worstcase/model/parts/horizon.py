@@ -2,6 +2,8 @@
 
 import logging
 import math
+import os
+from dataclasses import replace
 from typing import Any
 
 from worstcase.display import horizon_text
@@ -11,7 +13,8 @@ from worstcase.model.kinds import Kind
 from worstcase.model.parts.base import Axis, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
 
-MAX_HORIZON_WORK = 10**9  # k·l·n²: each of k·n states needs a sum of up to l·n terms
+MAX_HORIZON_STATES = 10**6  # a proved solve of so many takes about a minute
+_ALARMING_CUT_OFF = 0.01
 _UNUSED_PICKS = (
     "a range or regret: their proof needs a gambler who makes all k picks, and the items may run "
     "out before she does"
@@ -34,7 +37,9 @@ def _cut_off_text(law: Horizon) -> str:
 
 
 def _place(problem: Any) -> tuple[float, list[tuple[float, str]]]:
-    return problem.gambler_items, [(0, "one law of N")]
+    """A line joins the cases that cut one law off at different n."""
+    law = problem.horizon
+    return law.mean, [(0, law.label or f"law {law.tag}")]
 
 
 class RandomHorizon(Part):
@@ -55,6 +60,7 @@ class RandomHorizon(Part):
         "column": _column("--horizon-column", "the number of items"),
         "count_column": _column("--horizon-frequencies", "how often each number occurs"),
     }
+    list_help = f"{flag.help} May be repeated."
     defaults = {"n": _largest_count}
     refused_as = "no --horizon"
     commands = (*Part.commands, "a plot of thresholds on data")
@@ -67,7 +73,7 @@ class RandomHorizon(Part):
         "limit": "the limit n = inf: it is a law on 1..n, so give a finite -n",
         "--method lp": "newton is the other independent method",
     }
-    columns = {"horizon": str, "horizon_mean": float}
+    columns = {"horizon": str, "horizon_mean": float, "horizon_name": str}
     headings = ("law of N", "mean of N", "s.d. of N")
     axis = Axis("horizons", "mean number of items", _place)
 
@@ -77,16 +83,21 @@ class RandomHorizon(Part):
             return given
         from worstcase.data.horizon import read_horizon  # the one import that points upwards
 
-        return read_horizon(given, **options)
+        law = read_horizon(given, **options)
+        if isinstance(given, str | os.PathLike) and not law.file:
+            return replace(law, label=os.fspath(given))
+        if law.file and (column := options.get("column")):
+            return replace(law, label=f"{law.label}, column {column}")
+        return law
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         """The law conditioned on 1..n. If N is then always n, the problem is the ordinary one."""
         n = fields["n"]
-        most = min(MAX_HORIZON, math.isqrt(MAX_HORIZON_WORK // (fields["k"] * fields["l"])))
+        most = min(MAX_HORIZON, MAX_HORIZON_STATES // fields["k"])
         if n > most:
             raise InputError(
-                f"with a random horizon and these k and l, n is limited to {most:,}, but it is "
+                f"with a random horizon and this k, n is limited to {most:,}, but it is "
                 f"{n:,}; a smaller -n cuts the law off"
             )
         horizon = value.up_to(n)
@@ -98,8 +109,8 @@ class RandomHorizon(Part):
         return None
 
     @classmethod
-    def from_json(cls, stored: Any) -> Any:
-        return Horizon(stored)  # as a plain list, it would be taken for observed counts
+    def from_json(cls, stored: Any, label: str | None) -> Any:
+        return Horizon(stored, label=label)  # a plain list would be taken for observed counts
 
     def applied_to(self, terms: Terms, fields: Fields) -> Terms:
         law = self.value
@@ -111,14 +122,16 @@ class RandomHorizon(Part):
         return 1 + random.choice(len(chances), trials, p=chances)
 
     def names(self) -> Names:
-        law = self.value
+        law, label = self.value, self.value.label
         return Names(
             json={"horizon": list(law.probabilities)},
             stem=f"horizon-{law.tag}",
-            text=horizon_text(law.probabilities),
-            row=(law.tag, law.mean),
-            cells=(law.tag, f"{law.mean:.6g}", f"{law.deviation:.4g}"),
+            text=horizon_text(law.probabilities) + (f", from {label}" if label else ""),
+            row=(law.tag, law.mean, label),
+            cells=(label or law.tag, f"{law.mean:.6g}", f"{law.deviation:.4g}"),
             remark="" if law.cut_off is None else _cut_off_text(law),
             figures={"horizon_cut_off": law.cut_off},
             file=law.file,
+            label=label,
+            is_alarming=(law.cut_off or 0.0) >= _ALARMING_CUT_OFF,
         )

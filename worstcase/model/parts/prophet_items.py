@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from worstcase.display import number_text
+from worstcase.display import number_text, prophet_items_text
 from worstcase.errors import ImpossibleSizes, InputError
 from worstcase.model.arguments import Size, size_list, whole_number
 from worstcase.model.kinds import Kind
@@ -97,8 +97,9 @@ class ProphetItems(Part):
         return terms._replace(prophet_items=float(self.value), prophet_most=float(self.value))
 
     def names(self) -> Names:
-        m = self.value
-        return Names({"m": m}, f"m{m}", f"m={m}", (m,), (str(m),), condition=f"m = {m}")
+        m, text = self.value, prophet_items_text(self.value)
+        row = (text if self.has_limit() else m,)
+        return Names({"m": m}, f"m{m}", f"m={text}", row, (text,), condition=f"m = {text}")
 
     def has_limit(self) -> bool:
         return isinstance(self.value, str)

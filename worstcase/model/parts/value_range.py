@@ -49,6 +49,7 @@ class ValueRange(Part):
         "The worst ratio over the distributions whose values all lie between LOW and HIGH.",
     )
     flag = Flag(str, "--range", "LOW,HIGH", "Allow only values in this range.")
+    list_help = "Allow only values in this range. May be repeated."
     refused_as = "no range and no regret"
     columns = {"range_low": float, "range_high": float, "regret": bool}
     headings = ("LOW", "HIGH")
@@ -56,6 +57,14 @@ class ValueRange(Part):
     @classmethod
     def of(cls, fields: Fields) -> Self | None:
         return cls(fields["range"]) if fields["range"] and not fields["regret"] else None
+
+    @classmethod
+    def choices(cls, given: Any) -> list[Any]:
+        several = super().choices(given)
+        is_one_pair = len(several) == 2 and all(
+            isinstance(e, str) and "," not in e for e in several
+        )
+        return [given] if is_one_pair else several
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
@@ -102,6 +111,7 @@ class Regret(ValueRange):
         measure="regret",
     )
     flag = Flag(bool, "--regret", None, "Bound prophet minus gambler, on [0, 1] or on --range.")
+    list_help = flag.help
     defaults = {"range": lambda _: (0.0, 1.0)}
     commands = ON_ANY
     goes_with = ("weights", "limit", "range")

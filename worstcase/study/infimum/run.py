@@ -1,6 +1,7 @@
 """`infimum`: a proved bracket on the least CR(k, ℓ, n) over every n (docs/infimum.md)."""
 
 import logging
+from typing import Any
 
 import msgspec
 
@@ -11,7 +12,7 @@ from worstcase.files.atomic import PathLike
 from worstcase.files.claims import claim_of
 from worstcase.interrupts import termination_as_interrupt
 from worstcase.model.arguments import Range, Size, Weights, whole_number
-from worstcase.model.problem import Problem, problem_of
+from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.solution import checked_gap
 from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
@@ -35,6 +36,7 @@ def infimum(
     out: PathLike | None = None,
     processes: int | str | None = None,
     progress: Progress = silent,
+    **parts: Any,
 ) -> Infimum:
     """Prove a ratio that can be secured at every n, and one that cannot: the infimum over all n.
 
@@ -55,6 +57,7 @@ def infimum(
         out: a folder for the witnesses. A rerun resumes there, and `verify` proves it.
         processes: how many to use at most; one for each core by default.
         progress: called with (stage, done, total).
+        **parts: refused, as `range` is.
 
     Returns:
         The proved bracket, whether the infimum is the limit, and how CR(n) approaches the limit.
@@ -69,7 +72,7 @@ def infimum(
         >>> found.equals_limit, found.up_to, round(found.lower, 4), round(found.upper, 4)
         (True, 11, 0.8371, 0.8371)
     """
-    problem = problem_of(k, l, None if isinstance(k, Problem) else "inf", weights, range, regret)
+    problem = problem_of(**stated(locals()), **parts, n=None if isinstance(k, Problem) else "inf")
     problem.require("infimum")
     if not problem.is_limit:
         raise InputError("infimum covers every n: give it a Problem with n = inf")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,15 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from worstcase.errors import InputError
+from worstcase.files.canvas import BLUE, GREEN, ORANGE, as_text, family_lines, panels, shades
 from worstcase.model.parts import PARTS
 from worstcase.model.parts.base import Axis
 from worstcase.model.problem import Problem
-from worstcase.study.plot.canvas import BLUE, GREEN, ORANGE, family_lines, panels, shades
 from worstcase.study.sweep.case import Case, grouped, is_extension
 
 MAX_PANELS = 36
 _LEAST_SPAN = 1e-5  # of a panel's height; less would magnify the brackets' own widths
-_MOST_NAMED_LINES = 8
+_MOST_NAMED_LINES = 12
 
 
 def axis_of(problem: Problem) -> Axis | None:
@@ -69,12 +70,19 @@ def _draw_against_axis(
 ) -> None:
     line_of = _line_of(everything, axis)
     lines, order = grouped(cases, line_of), sorted(grouped(everything, line_of))
-    for line, colour in zip(order, shades(len(order)), strict=True):
+    for line, colour, marker in zip(order, shades(len(order)), cycle("os^D")):
         points = sorted((axis.place(c.problem)[0], _middle(c)) for c in lines.get(line, []))
         named = len(order) <= _MOST_NAMED_LINES or line in (order[0], order[-1])
         if points:
             places, heights = zip(*points, strict=True)
-            panel.plot(places, heights, "o-", ms=3, c=colour, label=line[1] if named else None)
+            panel.plot(
+                places,
+                heights,
+                f"{marker}-",
+                ms=4,
+                c=colour,
+                label=as_text(line[1]) if named else None,
+            )
     if panel.dataLim.x1 > 5 * panel.dataLim.x0:
         panel.set_xscale("log")
         if panel.dataLim.x1 < 200 * panel.dataLim.x0:

@@ -9,12 +9,13 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from worstcase.study.plot.canvas import heat_map, panels, weights_caption
-from worstcase.study.sweep.case import Case
+from worstcase.files.canvas import heat_map, panels, weights_caption
+from worstcase.study.sweep.case import Case, is_extension
 
 # The cells that have no margin to show.
 _PLAIN_CELLS: dict[str, dict[str, str]] = {
     "tight": {"facecolor": "#F3D9B1"},
+    "not tight by theorem": {"facecolor": "#CFE3F1"},
     "undecided": {"facecolor": "#BDBDBD"},
     "not computed": {"facecolor": "white", "hatch": "///"},
 }
@@ -37,7 +38,11 @@ def margin_figure(cases: Sequence[Case]) -> Figure:
         case = grid.get((picks[row], tops[column]))
         if case is None:
             return ""
-        return f"{case.margin:.1e}" if case.verdict == "not tight" else str(case.verdict)
+        return (
+            f"{case.margin:.1e}"
+            if case.verdict == "not tight"
+            else case.verdict_text.replace(" by", "\nby")
+        )
 
     figure, (panel,) = panels(size=(max(6.4, 0.75 * min(len(tops), 10) + 1.5), 4.8))
     known = margins[np.isfinite(margins)]
@@ -46,7 +51,7 @@ def margin_figure(cases: Sequence[Case]) -> Figure:
     entries: dict[str, Artist] = {}
     for row, column in np.argwhere(np.isnan(margins)):
         found = grid.get((picks[row], tops[column]))
-        name = str(found.verdict) if found else "not computed"
+        name = found.verdict_text if found else "not computed"
         style = _PLAIN_CELLS[name] | {"edgecolor": "#999999", "label": name}
         cell = Rectangle((column - 0.5, row - 0.5), 1, 1, linewidth=0, **style)  # type: ignore[arg-type]
         entries[name] = panel.add_patch(cell)
@@ -55,6 +60,10 @@ def margin_figure(cases: Sequence[Case]) -> Figure:
     where = "as n → ∞" if n == math.inf else f"at n = {n:,}"
     if weights:
         where += f"\n{weights_caption(weights)}"
-        where += "\nfor k > 1, the bound is our extension" if picks[-1] > 1 else ""
+        where += (
+            "\nfor k > 1, the bound is our extension"
+            if any(is_extension(case.problem) for case in shown)
+            else ""
+        )
     panel.set_title(f"Lower bound on CR minus the quantile bound, {where}", size=11)
     return figure

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from worstcase.compare.quantile_limit import quantile_limit
 from worstcase.compare.single_pick import single_pick_limit
 from worstcase.compare.static import static_bound
+from worstcase.files.canvas import BLUE, GREY, ORANGE, heat_map, panels, shades
 from worstcase.model.arguments import Size
 from worstcase.model.problem import Problem
-from worstcase.study.plot.canvas import BLUE, GREY, ORANGE, heat_map, panels, shades
 
 _LARGEST = 15
 

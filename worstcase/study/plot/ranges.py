@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from worstcase.display import range_text
+from worstcase.files.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.model.problem import Problem
 from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution, unless_interrupted
 from worstcase.progress import Progress, silent
-from worstcase.study.plot.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.verbs.solve import warn_if_short
 
 GAP = 1e-6  # far below a pixel, and below the last digit of a label

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from worstcase.display import range_text, width_text
 from worstcase.errors import GapWarning
+from worstcase.files.canvas import BLUE, GREEN, GREY, ORANGE, case_title, panels
 from worstcase.model.bounded import best_value
 from worstcase.model.distribution import Layers
 from worstcase.model.jit import Floats
@@ -24,7 +25,6 @@ from worstcase.model.prophet import demand, prophet_value
 from worstcase.optimise.methods import search
 from worstcase.optimise.solution import unless_interrupted
 from worstcase.progress import Progress, silent
-from worstcase.study.plot.canvas import BLUE, GREEN, GREY, ORANGE, case_title, panels
 from worstcase.study.plot.ranges import GAP, solved
 
 TOLERANCE = 1e-4  # a tenth of a pixel

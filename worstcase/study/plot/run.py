@@ -7,26 +7,32 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike
+from worstcase.files.atomic import PathLike, check_output
+from worstcase.files.canvas import check_figure_path, save_figure
 from worstcase.files.results import load
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.parts import PARTS, states_n
 from worstcase.model.problem import FIELDS, Problem, problem_of, stated
 from worstcase.optimise.solution import Solution, unless_interrupted
 from worstcase.progress import Progress, silent
-from worstcase.study.plot import layers, many_cases, margin, one_case, paper, ranges, region
-from worstcase.study.plot.canvas import check_figure_path, save_figure
+from worstcase.study.plot import many_cases, margin, one_case, paper, ranges, region
+from worstcase.study.plot.adversary import adversary_figure
 from worstcase.study.plot.choice import chosen_cases
 from worstcase.study.sweep.case import Case
 from worstcase.study.sweep.folder import finished_folder
 from worstcase.study.sweep.result import Sweep
 from worstcase.verbs.audit import audit
+from worstcase.verbs.audit_figure import layers_figure
 from worstcase.verbs.audit_result import Audit
 from worstcase.verbs.evaluate import Evaluation, evaluate
+from worstcase.verbs.export import Adversary, is_own_table
+from worstcase.verbs.inputs import source_of
+from worstcase.verbs.saved import Result, result_format, result_in
 from worstcase.verbs.solve import solve
 
-Source = Sweep | Solution | Evaluation | Audit | Problem | PathLike | None
+Source = Sweep | Result | Evaluation | Adversary | Problem | PathLike | None
 
 _OF_A_SWEEP = ("ratio", "margin", *(part.axis.plot for part in PARTS if part.axis))
 _OF_A_PROBLEM = {"range": ranges.range_figure, "region": region.region_figure}
@@ -63,8 +69,8 @@ def plot(
             Of one case, "adversary", "thresholds", "range" (the ratio against HIGH/LOW) or
             "region" (the prophet region). Of a policy, "layers". Or the paper's "deficit",
             "curves", "static" and "weights".
-        source: a sweep or its folder; a solution, a result file or a `Problem`; or, for
-            "thresholds", an evaluation or a data file; for "layers", an audit or a policy.
+        source: a sweep or its folder; a solution, a result file or a `Problem`; for "adversary"
+            and "thresholds", also an evaluation or a data file; for "layers", an audit or a policy.
         k: the gambler's picks, or a whole `Problem`.
         l: the prophet's picks.
         n: the number of items. Of a sweep, k, l, n and m choose the cases, and may be lists.
@@ -74,7 +80,7 @@ def plot(
         regret: the worst case for the regret, in place of the ratio.
         m: the prophet's own number of items.
         horizon: the law of a random number of items, as in `solve`.
-        dist: for "thresholds", a SciPy distribution by name, such as "lognorm(s=1.5)".
+        dist: in place of a data file, a SciPy distribution by name, such as "lognorm(s=1.5)".
         out: a .png, .svg or .pdf file to save the figure to.
         progress: called with (stage, done, total).
         **reading: for a data file, how to read it, as in `evaluate`; and any further part of the
@@ -98,6 +104,7 @@ def plot(
         raise InputError(f"the kind of plot must be one of {', '.join(KINDS)}, not {kind!r}")
     if out is not None:
         check_figure_path(out)
+        check_output(out, source=source)
     if isinstance(source, Problem) and k is None:
         source, question = None, {"k": source} | question
     others = {"source": source, **question, "dist": dist, **reading}
@@ -119,9 +126,9 @@ def plot(
         request.takes("k", "l")
         figure = paper.curves_figure(question.get("k", 5), l)
     elif kind == "layers":
-        figure = layers.layers_figure(request.audit())
+        figure = layers_figure(request.audit())
     elif kind == "adversary":
-        figure = one_case.adversary_figure(request.solution())
+        figure = request.adversary(reading)
     else:
         figure = request.thresholds(reading)
     if out is not None:
@@ -156,13 +163,34 @@ class _Request:
             raise InputError("a regret only scales with its range; plot region shows the regret")
         return problem
 
-    def solution(self) -> Solution:
+    def solution(self, needs: str | None = None) -> Result:
         if (source := self.given.get("source")) is None:
             return unless_interrupted(solve(self.problem(), certify=False, progress=self.progress))
         self.takes("source")
-        if not isinstance(source, Solution | str | os.PathLike):
+        is_unread = isinstance(source, str | os.PathLike) and not result_format(source)
+        if not (
+            result := result_in(load(source) if is_unread else source, needs)
+        ):  # as from a pipe
             raise InputError(f"the {self.kind} plot needs a solution or a result file")
-        return source if isinstance(source, Solution) else load(source)
+        return result
+
+    def adversary(self, reading: dict[str, Any]) -> Figure:
+        source = self.given.get("source")
+        if (source is None and "dist" not in self.given) or result_in(source):
+            result = self.solution(needs="adversary")
+            assert result.adversary is not None
+            is_worst = isinstance(result, Solution) and not is_own_table(result)
+            return adversary_figure(result.adversary, result.problem, is_worst)
+        if isinstance(source, Evaluation | Adversary):
+            self.takes("source")
+            return adversary_figure(source.distribution, source.problem)
+        problem = self._stated(k=1) if self.given.keys() & FIELDS else None
+        ends, dist = problem.terms.ends if problem else None, self.given.get("dist")
+        options, sizes = ReadOptions.of(reading), problem or Problem(1, 1, 1)
+        law = source_of(source, dist, options, sizes, ends, self.progress).law.fine
+        if sizes.is_limit:
+            raise InputError("a table of probabilities needs a finite number of items n, not inf")
+        return adversary_figure(law, problem)
 
     def audit(self) -> Audit:
         if (policy := self.given.get("source")) is None:
@@ -185,7 +213,7 @@ class _Request:
             problem.require("a plot of thresholds on data")
             data, how = source, {"dist": dist, **reading}
         else:
-            solution = self.solution()
+            solution = self.solution(needs="adversary")
             if solution.problem.is_limit:
                 raise InputError("this needs a finite number of items n, not inf")
             problem, data, how = solution.problem, solution.adversary, {}

@@ -22,7 +22,7 @@ _ESCAPES = {
 
 _DECIMAL = r"\d+(?:\.\d+)?"
 _NUMBER = rf"-?{_DECIMAL}(?:e[-+]\d+)?"
-_QUANTITY = rf"inf|{_NUMBER}n?"
+_QUANTITY = rf"inf|\d*n/\d+|{_NUMBER}n?"
 _INEQUALITY = r"CR\((?:\d+|inf)\) [<>] CR\((?:\d+|inf)\)"
 _FORMULA = rf"{_QUANTITY}|{_INEQUALITY}(?:; {_INEQUALITY})*|[kℓmnN](?: = \d+)?"
 _HEADING_WIDTH = 11  # characters to a line, so that no heading is much wider than its numbers

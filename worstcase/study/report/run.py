@@ -12,15 +12,21 @@ from worstcase import __version__
 from worstcase.display import Summary, plural
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_writable, write_text
-from worstcase.files.tables import write_csv
+from worstcase.files.tables import inert, write_csv
 from worstcase.model.arguments import Size
 from worstcase.model.kinds import ORDINARY, Kind
 from worstcase.model.parts import PARTS
 from worstcase.progress import Progress, silent
 from worstcase.study.report.latex import captioned
 from worstcase.study.report.selection import chosen_tables, uniform_tables
-from worstcase.study.report.tables import Table, bracket_table, joined_table, trend_table
-from worstcase.study.sweep.case import DAMAGED, Case, is_extension
+from worstcase.study.report.tables import (
+    Table,
+    as_markdown,
+    bracket_table,
+    joined_table,
+    trend_table,
+)
+from worstcase.study.sweep.case import DAMAGED, Case, is_extension, is_weighted
 from worstcase.study.sweep.folder import finished_folder
 from worstcase.study.sweep.result import SUMMARY, Sweep, unchecked_note
 
@@ -134,8 +140,13 @@ def report(
         >>> worstcase.report("study", "table.md", digits=4).brackets.rows
         (('2', '2', '5', '0.8918', '0.8919', 'yes', '0.8828', '0.7926', 'not tight, proved'),)
     """
+    if not isinstance(folder, Sweep | str | os.PathLike):
+        raise InputError(f"report takes a sweep or its folder, not a {type(folder).__name__}")
     home = folder.folder if isinstance(folder, Sweep) else Path(folder)
-    paths = [Path(out)] if isinstance(out, str | os.PathLike) else list(map(Path, out))
+    named_files = list(out) if isinstance(out, Iterable) and not isinstance(out, str) else [out]
+    if not all(isinstance(file, str | os.PathLike) for file in named_files):
+        raise InputError(f"out must name one or more files, not {out!r}")
+    paths = list(map(Path, named_files))
     if digits is not None and digits not in range(1, 18):
         raise InputError(f"digits must lie between 1 and 17, not {digits}")
     for path in paths:
@@ -148,6 +159,7 @@ def report(
         check_writable(path)
     read = finished_folder(home, certify, progress)
     cases, faults, digits = read.cases, read.faults, digits and int(digits)
+    foreign = {name: why for name, why in faults.items() if read.readings[name].is_foreign}
     kinds = ORDINARY, *(part.kind for part in PARTS)
     brackets = {kind: bracket_table(kind, cases, digits) for kind in kinds}
     named = {kind.key: table for kind, table in sorted(brackets.items())}
@@ -161,9 +173,14 @@ def report(
         trends=trend_table(cases),
         written=tuple(map(str, paths)),
         damaged=tuple(name for name, why in faults.items() if why == DAMAGED),
-        refuted=tuple((name, why) for name, why in faults.items() if why != DAMAGED),
+        refuted=tuple(
+            (name, why) for name, why in faults.items() if why != DAMAGED and name not in foreign
+        ),
         unchecked=sum(reading.awaits_check for reading in read.readings.values()),
-        notes=tuple(unchecked_note(cases, home)),
+        notes=(
+            *(("left out", f"{name} {why}") for name, why in foreign.items()),
+            *unchecked_note(cases, home),
+        ),
     )
     for path in paths:
         match path.suffix.lower():
@@ -172,14 +189,18 @@ def report(
                 write_text(path, _page(heading, cases, brackets, result, faults))
             case ".md":
                 tables = chosen or result.tables
-                write_text(path, "\n".join(f"## {t.caption}\n\n{t.markdown()}" for t in tables))
+                write_text(
+                    path,
+                    "\n".join(f"## {as_markdown(t.caption)}\n\n{t.markdown()}" for t in tables),
+                )
             case ".tex":
                 tables = chosen or [*uniform_tables(cases, digits), result.trends]
                 parts = (captioned(t.caption, t.header, t.rows) for t in tables if t.rows)
                 write_text(path, "\n\\bigskip\n".join(parts))
             case ".csv":
                 (table,) = chosen or [joined_table(cases, digits)]
-                write_csv(path, [name.replace("ℓ", "l") for name in table.header], table.rows)
+                rows = (map(inert, row) for row in table.rows)
+                write_csv(path, [name.replace("ℓ", "l") for name in table.header], rows)
     return result
 
 
@@ -192,8 +213,8 @@ def _page(
 ) -> str:
     import jinja2
 
+    from worstcase.files.canvas import rendered
     from worstcase.study.plot import many_cases
-    from worstcase.study.plot.canvas import rendered
     from worstcase.study.plot.margin import margin_figure
 
     def picture(figure: Any, words: str, left_out: int = 0) -> dict[str, object]:
@@ -219,10 +240,10 @@ def _page(
         count=len(cases),
         proved=sum(case.proved for case in cases),
         missed=sum(not case.converged for case in cases),
-        verdicts=Counter(case.verdict for case in ordinary).most_common(),
+        verdicts=Counter(case.finding for case in ordinary).most_common(),
         theorems=sum(case.verdict_proved for case in cases),
         outdated=sum(case.ceiling_unchecked for case in cases),
-        weighted=any(case.problem.weights for case in ordinary),
+        weighted=any(is_weighted(case.problem) for case in ordinary),
         extended=sum(is_extension(case.problem) for case in ordinary),
         margins=ordinary and picture(margin_figure(ordinary), margins),
         sections=[(kind, brackets[kind], drawn) for kind, drawn in pictures.items()],

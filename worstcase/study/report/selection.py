@@ -76,7 +76,7 @@ def _alike(cases: Sequence[Case], n: float) -> Iterable[list[Case]]:
         shown = present if len(present) < 9 else [*present[:7], "…", present[-1]]
         some = ", ".join(map(str, shown))
         raise InputError(f"the sweep holds no case with n = {n}; it has n = {some}")
-    return grouped(chosen, lambda problem: (problem.kind, *_conditions(problem))).values()
+    return grouped(chosen, lambda problem: problem.file_stem.partition("-n")[2]).values()
 
 
 def _grid(cases: Sequence[Case], digits: int | None, names: Sequence[str]) -> Table:

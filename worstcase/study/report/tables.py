@@ -8,8 +8,12 @@ from dataclasses import dataclass
 from worstcase.display import places_for, round_down, round_up
 from worstcase.model.kinds import ORDINARY, Kind
 from worstcase.study.report.latex import tabular
-from worstcase.study.sweep.case import Case, is_extension
+from worstcase.study.sweep.case import Case, is_extension, is_weighted
 from worstcase.study.sweep.trends import Trend, trends_of
+
+
+def as_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_|<>\[\]&$~])", r"\\\1", text)
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,8 +49,7 @@ class Table:
         """The table in Markdown."""
 
         def line(cells: Sequence[str]) -> str:
-            escaped = (re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", cell) for cell in cells)
-            return f"| {' | '.join(escaped)} |\n"
+            return f"| {' | '.join(map(as_markdown, cells))} |\n"
 
         return "".join(map(line, (self.header, ["---"] * len(self.header), *self.rows)))
 
@@ -100,7 +103,7 @@ def bracket_table(kind: Kind, cases: Sequence[Case], digits: int | None = None) 
     """Of the cases that are of this kind."""
     cases, caption = [case for case in cases if case.problem.kind == kind], kind.caption
     if kind == ORDINARY:
-        weighted = any(case.problem.weights for case in cases)
+        weighted = any(is_weighted(case.problem) for case in cases)
         caption += f" beside the {'quantile and static' if weighted else 'published'} bounds"
     return _table(caption, _case_rows(cases, digits))
 

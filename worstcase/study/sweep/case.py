@@ -1,20 +1,23 @@
 """One file of a sweep: what it holds, and how much of that the checker has passed."""
 
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from worstcase.certify.checker import check
-from worstcase.certify.claim import Claim, read_claim
+from worstcase.certify.claim import FORMATS, Claim, read_claim
 from worstcase.certify.source import read_source
 from worstcase.compare.stored import comparison_of
-from worstcase.compare.verdict import Comparison, Verdict
+from worstcase.compare.verdict import Comparison, Verdict, is_never_tight
 from worstcase.display import bracket_text
 from worstcase.errors import InputError
+from worstcase.files.atomic import may_replace
 from worstcase.files.results import solution_of
 from worstcase.model.kinds import Kind
 from worstcase.model.problem import Problem
+from worstcase.sealed import has_changed
 from worstcase.study.receipts import fingerprint
 
 DAMAGED = "is damaged"
@@ -63,6 +66,16 @@ class Case:
     verdict: Verdict | None
     verdict_proved: bool
     ceiling_unchecked: bool = False
+    # The claims as they were made. `replace` carries them along, so that a change shows.
+    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+
+    def __post_init__(self) -> None:
+        if has_changed(self, "problem lower upper proved quantile_ceiling verdict verdict_proved"):
+            vars(self).update(proved=False, verdict_proved=False, quantile_ceiling=None)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # a pickle of an earlier release does not hold `_made_as`
 
     @property
     def certified(self) -> bool:
@@ -85,11 +98,17 @@ class Case:
         return self.problem.family
 
     @property
+    def finding(self) -> str:
+        """The verdict; or, where the margin is too small to measure, what the theorem says."""
+        by_theorem = self.verdict == "undecided" and is_never_tight(self.problem)
+        return "not tight by theorem" if by_theorem else self.verdict or ""
+
+    @property
     def verdict_text(self) -> str:
         """The verdict, with how far it can be trusted."""
         if self.verdict == "not tight" and self.ceiling_unchecked:
             return "not tight, not rechecked"
-        return "not tight, proved" if self.verdict_proved else self.verdict or ""
+        return "not tight, proved" if self.verdict_proved else self.finding
 
     def __repr__(self) -> str:
         claim = f"{self.problem.title} in {bracket_text(self.lower, self.upper)}"
@@ -101,9 +120,14 @@ def file_name(problem: Problem) -> str:
     return f"{problem.file_stem}.json"
 
 
+def is_weighted(problem: Problem) -> bool:
+    """Equal weights are the paper's own prophet, however they were written."""
+    return len(set(problem.weights or ())) > 1
+
+
 def is_extension(problem: Problem) -> bool:
     """Whether the quantile bound is ours: the paper has a weighted one only for one pick."""
-    return bool(problem.weights) and problem.k > 1
+    return is_weighted(problem) and problem.k > 1
 
 
 def grouped(cases: Iterable[Case], key: Callable[[Problem], Key]) -> dict[Key, list[Case]]:
@@ -150,6 +174,7 @@ class Reading:
     awaits_check: bool = False  # it claims a proof, which `case` does not repeat
     compared: bool = True  # false for a bare result, such as `solve` writes
     version: object = None  # of the package that wrote it
+    is_foreign: bool = False  # no sweep would have written it, so none may replace it
 
 
 def stored_comparison(claim: Claim, name: str) -> tuple[Comparison, bool]:
@@ -171,23 +196,38 @@ def read_case(path: Path, passed: Container[str] = (), run_checker: bool = False
         source = read_source(path)  # once, so that the bytes that pass are the ones on the receipt
         claim, mark = read_claim(source), fingerprint(source.content)
         del source
+    except InputError:
+        if may_replace(path, *(f'{{"format": "{version}"'.encode() for version in FORMATS)):
+            return Reading(None, DAMAGED)
+        return Reading(None, "is not a result that this release reads", is_foreign=True)
+    if claim.is_audit or None in (claim.lower, claim.upper) or "printed" in claim.notes:
+        what = "an audit" if claim.is_audit else "a result of another command"
+        return Reading(None, f"is {what}, not a case of a sweep", is_foreign=True)
+    try:
         comparison, compared = stored_comparison(claim, path.name)
         version = claim.notes.get("version")
         case = case_of(comparison)
         if not case.proved or mark in passed:
             return Reading(case, compared=compared, version=version)
         verification = check(claim) if run_checker else None
-    except (InputError, OSError):
+    except InputError:
         return Reading(None, DAMAGED)
     reading = Reading(case, passed=mark, compared=compared, version=version)
-    no_ceiling = replace(case, quantile_ceiling=None, verdict_proved=False, ceiling_unchecked=False)
+    no_ceiling = partial(
+        replace,
+        case,
+        _made_as=None,
+        quantile_ceiling=None,
+        verdict_proved=False,
+        ceiling_unchecked=False,
+    )
     if verification is None:
-        unproved = replace(no_ceiling, proved=False)
+        unproved = no_ceiling(proved=False)
         return replace(reading, case=unproved, passed=None, awaits_check=True)
     if verification.lower_failure or verification.upper_failure:
         return Reading(None, "has a bracket that fails the checker")
     if not verification.verified:  # the estimate beside a false ceiling is no better
-        bare = replace(no_ceiling, quantile_bound=None, margin=None, verdict="undecided")
+        bare = no_ceiling(quantile_bound=None, margin=None, verdict="undecided")
         return replace(
             reading, case=bare, passed=None, fault="has a ceiling that fails the checker"
         )

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -101,6 +102,22 @@ class Folder:
                         self._receipts.add(reading.passed)
                 progress(f"checking file {done:,} of {len(sizes):,}", done, len(sizes))
 
+    def check_replaceable(self, problem: Problem) -> None:
+        """We choose a case's name, so it replaces nothing but a case, whole or damaged."""
+        if (reading := self.readings.get(name := file_name(problem))) and reading.is_foreign:
+            raise InputError(
+                f"{self.path / name} {reading.fault}, and would be lost; move it away, or choose "
+                "another folder"
+            )
+
+    def relabel(self, problem: Problem) -> None:
+        """A stored case takes the user's names for its parts, if it has none."""
+        reading = self.readings.get(file_name(problem), Reading(None))
+        is_sound = reading.compared and not (reading.fault or reading.awaits_check)
+        unnamed = is_sound and reading.case and problem.labels and not reading.case.problem.labels
+        if unnamed and (stored := self.stored(problem)):
+            self.store(replace(stored, solution=replace(stored.solution, problem=problem)))
+
     def stored(self, problem: Problem) -> Comparison | None:
         """The case with its witnesses, unless its file is missing or of no use."""
         reading = self.readings.get(name := file_name(problem))
@@ -125,6 +142,9 @@ class Folder:
                     self.readings[name] = Reading(case_of(comparison), version=__version__)
                     self._stamps[name] = _stamp(path)
                     return
+            if found and (reading := read_case(path)).is_foreign:
+                self.readings[name] = reading
+                self.check_replaceable(comparison.problem)
             known, theirs = found, self._load(name)
             comparison = best_of(theirs, comparison) if theirs else comparison
 

@@ -8,8 +8,14 @@ from itertools import islice, product
 from typing import Any
 
 from worstcase.errors import ImpossibleSizes, InputError
-from worstcase.model.arguments import MAX_CASES, check_case_count, item_count, size_list
-from worstcase.model.parts import PARTS, states_n
+from worstcase.model.arguments import (
+    MAX_CASES,
+    check_case_count,
+    checked_weights,
+    item_count,
+    size_list,
+)
+from worstcase.model.parts import PARTS, Part, states_n
 from worstcase.model.problem import Problem, problem_of
 
 
@@ -19,7 +25,11 @@ def choices(name: str, given: Any) -> list[Any]:
         if name == part.keyword:
             return list(map(part.read, part.choices(_reusable(given))))
     if name == "weights":
-        return [_reusable(given)]
+        weights = _reusable(given)
+        try:
+            return [checked_weights(weights)]
+        except InputError:  # several, unless one of them is no better
+            return list(map(checked_weights, Part.choices(weights)))
     return size_list(name, given, item_count if name == "n" else None)
 
 

@@ -8,7 +8,9 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from worstcase.display import Summary, plural, weights_text
-from worstcase.files.tables import write_csv
+from worstcase.errors import InputError
+from worstcase.files.atomic import may_replace
+from worstcase.files.tables import inert, write_csv
 from worstcase.model import naming
 from worstcase.model.problem import Problem
 from worstcase.study.sweep.case import Case, by_kind, is_extension
@@ -37,8 +39,20 @@ def _rows(cases: Sequence[Case]) -> Iterator[list[object]]:
         ]
 
 
+def check_summary(folder: Path) -> None:
+    """We choose this file's name, so it replaces nothing but an earlier summary."""
+    if not may_replace(folder / SUMMARY, ",".join(COLUMNS[:6]).encode()):
+        raise InputError(
+            f"{folder / SUMMARY} is not the summary of a sweep, and would be lost; move it away, "
+            "or choose another folder"
+        )
+
+
 def write_summary(folder: Path, cases: Sequence[Case]) -> None:
-    rows = ([str(c).lower() if isinstance(c, bool) else c for c in row] for row in _rows(cases))
+    check_summary(folder)
+    rows = (
+        [str(c).lower() if isinstance(c, bool) else inert(c) for c in row] for row in _rows(cases)
+    )
     write_csv(folder / SUMMARY, COLUMNS, rows)
 
 
@@ -69,7 +83,7 @@ class Sweep(Summary):
         interrupted: whether Ctrl-C cut the run short.
         updated: how many of the reused cases this run proved.
         stopped: why the cluster could not finish the work, if it could not.
-        faults: what is wrong with each file that is still damaged or false.
+        faults: what is wrong with each file that is still damaged or false, or is no case.
         remarks: what became of the input, such as how much of a horizon was cut off; with labels.
 
     Examples:
@@ -187,7 +201,7 @@ class Sweep(Summary):
         for case in self.cases:
             if case.verdict:
                 name = "our weighted extension" if is_extension(case.problem) else "quantile bound"
-                verdicts.setdefault(name, Counter())[case.verdict] += 1
+                verdicts.setdefault(name, Counter())[case.finding] += 1
         others = by_kind(case for case in self.cases if not case.verdict)
         return [
             (name, ", ".join(f"{count} {word}" for word, count in found.most_common()))

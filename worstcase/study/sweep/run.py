@@ -1,14 +1,14 @@
 """`sweep`: many cases into one folder, resumably."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from worstcase import __version__
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, make_folder_for
+from worstcase.files.atomic import PathLike, check_output, make_folder_for
 from worstcase.interrupts import interrupts_held, termination_as_interrupt
 from worstcase.model.arguments import Range, Size, Sizes, Weights, whole_number
 from worstcase.model.problem import Problem, stated
@@ -17,9 +17,9 @@ from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
 from worstcase.study.sweep.case import Reading, file_name
 from worstcase.study.sweep.folder import Folder, finished_folder
-from worstcase.study.sweep.grid import problems_of
+from worstcase.study.sweep.grid import problems_of, remarks_once
 from worstcase.study.sweep.job import Job, run_job
-from worstcase.study.sweep.result import SUMMARY, Sweep, write_summary
+from worstcase.study.sweep.result import SUMMARY, Sweep, check_summary, write_summary
 from worstcase.study.sweep.workers import ClusterLost, run_all
 from worstcase.verbs.solve import wants_proof
 
@@ -32,8 +32,8 @@ def sweep(
     n: Sizes | None = None,
     *,
     out: PathLike,
-    weights: Weights = None,
-    range: Range = None,
+    weights: Weights | Iterable[Weights] = None,
+    range: Range | Iterable[Range] = None,
     regret: bool = False,
     m: Sizes | None = None,
     horizon: Any = None,
@@ -58,11 +58,12 @@ def sweep(
         n: the numbers of items, such as "10..200:10,inf". By default, the limit alone, or
             the largest count of the horizon.
         out: the folder, which is made if need be.
-        weights: the prophet's weights by rank; equal by default.
-        range: (LOW, HIGH), to allow only distributions on that range.
+        weights: the prophet's weights by rank; equal by default. Or a list of such weights.
+        range: (LOW, HIGH), to allow only distributions on that range; or a list of those.
         regret: bracket the largest regret, on [0, 1] or on `range`, in place of the ratio.
         m: the prophet's own numbers of items, such as "10,20" or "0.5n,n,2n".
-        horizon: the law of a random number of items, as in `solve`. It is cut off at each n.
+        horizon: the law of a random number of items, as in `solve`; or a list of laws. Each is
+            cut off at each n.
         gap: the width of each bracket, as in `solve`.
         limit_gap: the gap at n = inf, where it should differ from `gap`.
         certify: prove each case; by default, up to 20,000 states. True also adds the witness of
@@ -105,9 +106,19 @@ def sweep(
         gaps = {case.problem: gap_for(case.problem, case.requested_gap) for case in folder.cases}
     goals = {problem: checked_gap(problem, wanted) for problem, wanted in gaps.items()}
     make_folder_for(folder.path / SUMMARY)
+    for file in {file for problem in goals for file in problem.files.values()}:
+        check_output(folder.path / SUMMARY, input=file)
+    check_summary(folder.path)
+    with remarks_once():
+        for problem in goals:
+            problem.log_warnings()
     folder.refresh(progress)
+    for problem in goals:
+        folder.check_replaceable(problem)
     folder.check(progress, width)
     faulty = folder.faults
+    for problem in goals:
+        folder.relabel(problem)
 
     run = _Run(folder, gaps, goals, certify)
     interrupted, stopped = False, None
@@ -138,8 +149,17 @@ def sweep(
         len(run.finished & run.to_prove),
         stopped,
         folder.faults,
-        tuple(dict.fromkeys(remark for problem in goals for remark in problem.remarks)),
+        tuple(dict.fromkeys(_remarks(goals))),
     )
+
+
+def _remarks(problems: Collection[Problem]) -> Iterator[tuple[str, str]]:
+    """Where the problems have several labels, each remark says which it is about."""
+    several = len({str(problem.labels) for problem in problems}) > 1
+    for problem in problems:
+        for part, text in problem.remarks:
+            label = problem.labels.get(part) if several else None
+            yield part, f"{label}: {text}" if label else text
 
 
 class _Run:

@@ -1,6 +1,7 @@
 """What the figures share: colours, axes, and saving."""
 
 import io
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -59,15 +60,26 @@ def weights_caption(weights: Sequence[float]) -> str:
     return f"weights ≈ {', '.join(f'{p:.3g}' for p in weights[:3])}{', …' * (len(weights) > 3)}"
 
 
+def as_text(words: str) -> str:
+    """Matplotlib would take a user's dollars for a formula, and hide a label that starts with _."""
+    return re.sub(r"^_", " _", words.replace("$", r"\$"))
+
+
 def family_lines(problem: Problem) -> list[str]:
     """All but n."""
     weights = [weights_caption(problem.weights)] if problem.weights else []
-    return [f"k = {problem.k}, ℓ = {problem.l}", *weights, *problem.conditions]
+    return [f"k = {problem.k}, ℓ = {problem.l}", *weights, *map(as_text, problem.conditions)]
 
 
 def case_title(problem: Problem) -> str:
     sizes, *variant = family_lines(problem)
     return ", ".join([sizes, "n → ∞" if problem.is_limit else f"n = {problem.n:,}", *variant])
+
+
+def thinned(count: int) -> Any:
+    """About 4,000 of so many positions, with both ends in full, where things change fastest."""
+    steps = np.geomspace(1, count, 2000).astype(np.intp)
+    return np.unique(np.concatenate([steps - 1, count - steps]))
 
 
 def shades(count: int) -> Sequence[Any]:

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from worstcase.files.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.model.jit import Floats
 from worstcase.model.layers import layer_values
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
-from worstcase.study.plot.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.verbs.audit_result import Audit
 
 _POINTS = 1200
