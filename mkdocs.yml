@@ -11,10 +11,6 @@ theme:
 extra_css: [manual.css]
 extra:
   polyfills: [search-from-disk/iframe-worker.js] # or the theme would download it
-exclude_docs: |
-  *.py
-  *.jinja
-  __pycache__/
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -44,10 +40,12 @@ nav:
   - glossary.md
   - Using it:
       - commands.md
+      - simplify.md
       - audit.md
       - evaluate.md
       - data.md
       - items.md
+      - ex-ante.md
       - sweeps.md
       - api.md
       - embedding.md
@@ -61,4 +59,5 @@ nav:
   - How it works:
       - method.md
       - proof.md
+      - tightness.md
       - infimum.md
