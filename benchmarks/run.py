@@ -16,6 +16,7 @@ from measure import Rows, clock, command, job
 from proofs import infimum, proofs, verify
 from reading import data, reading
 from searches import bounded, grid, horizons, items, newton, weights
+from small import small
 
 METHODS = {
     "equilibrium": "(a) default",
@@ -90,7 +91,7 @@ def sweeps(scratch: Path) -> Rows:
 
 TABLES = (
     *(methods, scaling, grid, weights, newton, bounded, items, horizons),
-    *(proofs, verify, infimum),
+    *(small, proofs, verify, infimum),
     *(commands, data, reading, catalogue, sweeps),
 )
 COMPILING = (

@@ -5,7 +5,8 @@ them. A prophet sees them all and takes the best l. CR(k, l, n) is the least rat
 distributions, of the gambler's mean per pick to the prophet's.
 
     solve      bracket CR, with the best policy and the worst distribution as witnesses;
-               also for values in a range, and for other numbers of items
+               also for values in a range, other numbers of items, and the ex-ante prophet
+    simplify   a distribution or a policy that is small enough to print, with its bound
     verify     prove a result from its witnesses, without any solver
     audit      the worst case of your own policy
     compare    set a bracket against the published bounds
@@ -30,7 +31,7 @@ import lazy_loader
 
 from worstcase.moved import OldPaths
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Names load on first use, so that `--help` is instant and `verify` imports no solver.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

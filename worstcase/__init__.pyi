@@ -50,6 +50,7 @@ from .model.programme import optimal_thresholds as optimal_thresholds
 from .model.programme import ratio_on as ratio_on
 from .model.prophet import demand as demand
 from .model.prophet import prophet_value as prophet_value
+from .optimise.one_side import OneSide as OneSide
 from .optimise.solution import Solution as Solution
 from .study.infimum.run import Infimum as Infimum
 from .study.infimum.run import infimum as infimum

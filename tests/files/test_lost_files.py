@@ -133,3 +133,11 @@ def test_what_a_crash_left_of_a_case_is_still_redone(content):
     w.sweep(1, 1, 2, out="study", processes=1)
     Path("study/k1-l1-n2.json").write_bytes(content)
     assert w.sweep(1, 1, 2, out="study", processes=1).redone == ("k1-l1-n2.json",)
+
+
+@pytest.mark.parametrize("flag", ["--policy", "--latex", "--script"])
+def test_simplify_replaces_its_own_files_but_no_result(flag):
+    w.solve(1, 1, 2, out="r.json")
+    assert "would be lost" in refusal(f"simplify -k 1 -n 2 --steps 1 {flag} r.json")
+    for _ in range(2):
+        assert run(f"simplify -k 1 -n 2 --steps 1 {flag} own.txt").exit_code == 0

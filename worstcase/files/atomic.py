@@ -21,10 +21,10 @@ class FileKind(NamedTuple):
 
     name: str
     suffix: str
-    start: bytes
+    starts: tuple[bytes, ...]
 
 
-RESULT = FileKind("a result", ".json", b'{"format": "worstcase')
+RESULT = FileKind("a result", ".json", (b'{"format": "worstcase',))
 
 
 def check_writable(path: PathLike) -> None:
@@ -64,7 +64,7 @@ def check_output(path: PathLike | None, kind: FileKind | None = None, /, **input
         for role, file in (given.files if name == "problem" else {name: given}).items():
             if isinstance(file, str | os.PathLike) and _is_same_file(file, path):
                 raise InputError(f"{path} is the {role} file itself; write to another file")
-    if kind and Path(path).suffix.lower() != kind.suffix and not may_replace(path, kind.start):
+    if kind and Path(path).suffix.lower() != kind.suffix and not may_replace(path, *kind.starts):
         raise InputError(
             f"{path} holds something other than {kind.name}, which would be lost; choose a name "
             f"that ends with {kind.suffix}"

@@ -26,18 +26,25 @@ def policy_witness(policy: Any) -> PolicyWitness:
     return PolicyWitness(policy.accept)
 
 
+def witnesses_of(result: Any) -> tuple[AdversaryWitness | None, PolicyWitness | None]:
+    law, policy = result.adversary, result.policy
+    steps = getattr(law, "steps", None)
+    return (
+        law and AdversaryWitness(law.values, law.exceed, law.tail, steps),
+        policy and policy_witness(policy),
+    )
+
+
 def claim_of(result: Any, notes: dict[str, object] | None = None) -> Claim:
     """What the checker would read from the result's file. Either side may be missing."""
     if isinstance(own := getattr(result, "claim", None), Claim):  # an audit states its own
         return own if notes is None else replace(own, notes=notes)
     bracket, quantile = getattr(result, "solution", result), getattr(result, "quantile", None)
-    law, policy = bracket.adversary, bracket.policy
     return Claim(
         sizes_of(bracket.problem),
         None if bracket.lower is None else float(bracket.lower),
         None if bracket.upper is None else float(bracket.upper),
-        law and AdversaryWitness(law.values, law.exceed, law.tail, getattr(law, "steps", None)),
-        policy and policy_witness(policy),
+        *witnesses_of(bracket),
         quantile.witness if quantile else None,
         notes or {},
     )

@@ -10,12 +10,12 @@ from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from worstcase.display import plural
 from worstcase.interrupts import deferred_interrupt
 from worstcase.model.jit import Floats
 from worstcase.model.printed import SmallDistribution, SmallPolicy
+from worstcase.optimise.small.blas import one_blas_thread
 from worstcase.optimise.small.rounding import best_of
 from worstcase.optimise.small.values import FewValues
 from worstcase.optimise.small.windows import FewWindows
@@ -79,8 +79,7 @@ def _grown(
 ) -> tuple:
     """The best witness, its loss, and whether Ctrl-C cut the search short."""
     kept, least = None, math.inf
-    # On matrices this small, more threads are many times slower, and they change the last digits.
-    with threadpool_limits(1, "blas"), deferred_interrupt() as interrupt:
+    with one_blas_thread(), deferred_interrupt() as interrupt:
 
         def heed_interrupt() -> None:
             if kept is not None and (hurry or interrupt.is_set()):

@@ -1,13 +1,13 @@
 """What `simplify` returns: one or two small witnesses, and the bounds that they give."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from worstcase.certify.claim import SIDES, Claim
-from worstcase.certify.witnesses import AdversaryWitness, CeilingWitness, PolicyWitness
-from worstcase.display import Summary, bound_text, bracket_text, excess_text, plural
+from worstcase.certify.witnesses import CeilingWitness
+from worstcase.display import Summary, bound_text, excess_text, plural
 from worstcase.errors import InputError
-from worstcase.files.claims import sizes_of
+from worstcase.files.claims import sizes_of, witnesses_of
 from worstcase.files.printed.proposition import proposition
 from worstcase.files.printed.script import script
 from worstcase.files.printed.templates import Statement
@@ -17,13 +17,14 @@ from worstcase.model.policy import Policy
 from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_text
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import Solution
+from worstcase.sealed import Provable
 from worstcase.verbs.simplify.grids import Grid, values_grid, windows_grid
 
 NO_SCRIPT_IN_THE_LIMIT = "--script needs a finite n; for n = inf, save --out and run verify on it"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simplification(Summary):
+class Simplification(Provable, Summary):
     """A small distribution, a small policy or both, with their bounds. `simplify` returns one.
 
     For a ratio, the distribution gives `upper` and the policy gives `lower`. Where less is better
@@ -58,24 +59,12 @@ class Simplification(Summary):
     ceiling: CeilingWitness | None = None
     interrupted: bool = False
     certified: bool = False
-    # What the checker passed. `replace` carries it along, so a changed claim no longer matches it.
     _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self._passed != self._claimed():
-            vars(self).update(certified=False, _passed=None)
-
-    def _claimed(self) -> tuple[object, ...]:
-        return self.problem, self.lower, self.upper, self.table, self.windows, self.ceiling
+    _CLAIM = "problem lower upper table windows ceiling"
 
     def as_proved(self) -> "Simplification":
-        """The same result, marked as proved. Only for one that the checker has just passed."""
-        return replace(self, certified=True, _passed=self._claimed())
-
-    @property
-    def proved(self) -> bool:
-        """Another name for `certified`."""
-        return self.certified
+        """A copy that is marked as proved. Call it only on one that the checker has just passed."""
+        return self._proved()
 
     @property
     def adversary(self) -> Distribution | Intensity | None:
@@ -127,14 +116,7 @@ class Simplification(Summary):
     @property
     def claim(self) -> Any:
         """What `verify` checks and `save` writes, in the checker's own form."""
-        law, policy, adversary, rule = self.adversary, self.policy, None, None
-        if law is not None:
-            steps = law.steps if isinstance(law, Intensity) else None
-            adversary = AdversaryWitness(law.values, law.exceed, law.tail, steps)
-        if isinstance(policy, RatePolicy):
-            rule = PolicyWitness(policy.rates, policy.times)
-        elif policy is not None:
-            rule = PolicyWitness(policy.accept)
+        adversary, rule = witnesses_of(self)
         return Claim(sizes_of(self.problem), self.lower, self.upper, adversary, rule, self.ceiling)
 
     def latex(self) -> str:
@@ -217,7 +199,10 @@ class Simplification(Summary):
         lines += [
             ("proof", proof),
             ("search", f"INTERRUPTED: {search}" if self.interrupted else search),
-            ("best possible", f"{bracket_text(best.lower, best.upper)}, not proved here"),
+            (
+                "best possible",
+                f"about {(best.lower + best.upper) / 2:.6g} (an estimate; solve proves it)",
+            ),
         ]
         if problem.is_limit:
             meaning = f"this bounds liminf and limsup of {problem.quantity} as n grows"

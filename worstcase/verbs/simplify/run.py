@@ -13,10 +13,10 @@ from worstcase.compare.ceiling import ceiling_of
 from worstcase.compare.quantile import NoPartitionError, quantile_algorithm
 from worstcase.compare.quantile_limit import quantile_limit
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_output, write_text
+from worstcase.files.atomic import RESULT, FileKind, PathLike, check_output, write_text
 from worstcase.files.claims import sizes_of
 from worstcase.files.printed.tables import write_values, write_windows
-from worstcase.files.results import write_claim
+from worstcase.files.results import problem_in, write_claim
 from worstcase.files.tables import check_distribution_path
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.definition import definition_of
@@ -35,6 +35,12 @@ from worstcase.verbs.simplify.result import NO_SCRIPT_IN_THE_LIMIT, Simplificati
 from worstcase.verbs.solve import search
 
 _QUICK_STATES = 10**5  # with more, the bracket on the best possible is left as wide as in the limit
+_KINDS = {
+    "out": RESULT,
+    "policy": FileKind("a policy", ".csv", (b"item,picks_left,", b"time,picks_left,")),
+    "latex": FileKind("a proposition", ".tex", (b"% From worstcase",)),
+    "script": FileKind("a script", ".py", (b'"""Prove bounds',)),
+}
 
 
 def simplify(
@@ -136,7 +142,7 @@ def _problem(result: Any, k: Any, **parts: Any) -> Problem:
     """A result's own problem with each stated part replaced, or else the one that is stated."""
     saved = getattr(result, "problem", None)
     if isinstance(result, str | os.PathLike):
-        saved = Problem.from_json(read_claim(result).sizes.as_json())
+        saved = problem_in(read_claim(result))
     elif saved is None and result is not None:
         if k is not None:
             raise InputError("k is given twice: the first argument is k, or a result")
@@ -162,7 +168,7 @@ def _require(size: int | None, flag: str, **used: bool) -> None:
 def _check_files(problem: Problem, result: Any, files: dict[str, PathLike | None]) -> None:
     for name, path in files.items():
         others = {f"--{other}": file for other, file in files.items() if other != name}
-        check_output(path, result=result, problem=problem, **others)
+        check_output(path, _KINDS.get(name), result=result, problem=problem, **others)
     if files["adversary"] is not None:
         if problem.is_limit:
             raise InputError(
@@ -230,6 +236,8 @@ def _write(small: Simplification, **files: PathLike | None) -> None:
         notes = {"method": "simplify", "certified": small.certified, "version": __version__}
         if small.lower is not None and small.upper is not None:
             notes["requested_gap"] = small.upper - small.lower  # none was asked for, or missed
+        if labels := small.problem.labels:
+            notes["labels"] = labels
         write_claim(replace(small.claim, notes=notes | {"printed": small.decimals()}), path)
     if (path := files["adversary"]) is not None and small.table:
         write_values(path, small.problem, small.table)
