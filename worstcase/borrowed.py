@@ -1,6 +1,7 @@
 """Change a setting that belongs to the whole process, and always give it back."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import RLock, get_ident
@@ -48,3 +49,14 @@ class BorrowedSetting:
         if self._threads and not own:
             self._write(self._original)
         self._threads = own
+
+
+def _set_filters(filters: list[Any]) -> None:
+    warnings.resetwarnings()
+    warnings.filters.extend(filters)  # type: ignore[attr-defined]
+
+
+# In two threads at once, `warnings.catch_warnings` can leave its filters in place for good.
+warnings_ignored = BorrowedSetting(
+    lambda: list(warnings.filters), _set_filters, [("ignore", None, Warning, None, 0)]
+)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
+import interface
 import oracles_items as exact
 import pytest
 from support import DATA, ROOT, refusal, run, run_json
@@ -217,3 +218,13 @@ def test_a_range_from_0_is_the_ordinary_ratio_for_every_command():
     assert run_json("infimum -k 1 --range 0,2")["equals_limit"]
     assert run_json("write-lp -k 1 -n 3 --cells 4 --out c.lp --range 0,2")["rows"] == 15
     assert "no regret" in refusal("compare -k 2 -n 5 --range 0,2 --regret")
+
+
+def test_every_flag_for_reading_data_has_a_twin_for_a_horizons_file():
+    flags = interface.flags()
+    for_data = set(flags["plot"]) - set(flags["sweep"]) - {"--dist"}
+    twins = {flag.replace("--", "--horizon-", 1) for flag in for_data if "-column" not in flag[2:]}
+    assert len(twins) > 12 and twins <= set(flags["solve"])
+    Path("h.csv").write_text("shop;customers\na;2\nb;9\na;4\n")
+    found = run_json("solve -k 1 --horizon h.csv --horizon-where shop=a --horizon-delimiter ;")
+    assert found["problem"]["horizon"] == [0, 0.5, 0, 0.5]

@@ -1,11 +1,15 @@
 """Inside other people's programs, we change nothing of theirs and run nothing that we find."""
 
+import csv
+import decimal
+import gc
 import os
 import pkgutil
 import signal
 import subprocess
 import sys
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,6 +17,7 @@ import matplotlib
 import pytest
 from flint import ctx
 from support import DATA, ROOT, run_python
+from threadpoolctl import threadpool_info
 
 import worstcase as w
 from worstcase.certify.precision import PRECISION, working_precision
@@ -237,3 +242,31 @@ def test_the_tests_can_press_ctrl_c_where_it_starts_out_ignored():
     words = "-m", "pytest", "-q", "-p", "no:cacheprovider", test
     done = run_python(*words, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN))
     assert "2 passed" in done.stdout
+
+
+def test_reading_in_many_threads_leaves_every_setting_as_it_was():
+    def settings():
+        return gc.isenabled(), csv.field_size_limit(), list(warnings.filters), threadpool_info()
+
+    def work(turn):
+        w.evaluate("p.csv", n=2, brief=True), w.evaluate(dist="poisson(3)", n=2, brief=True)
+        return w.simplify(k=1, n=2 + turn % 3, atoms=3, certify=False)
+
+    Path("p.csv").write_text("price\n" + "12.5\n7\n" * 2000)
+    work(0)
+    before = settings()
+    with ThreadPoolExecutor(4) as threads:
+        assert len(list(threads.map(work, range(12)))) == 12
+    assert settings() == before
+
+
+def test_the_hosts_decimal_context_changes_no_number():
+    def printed():
+        return repr(w.evaluate("p.csv", n=2, brief=True)), repr(
+            w.simplify(k=2, n=9, atoms=4, steps=2)
+        )
+
+    Path("p.csv").write_text("share\n12.345%\n67.891%\n")
+    usual = printed()
+    with decimal.localcontext(prec=2, traps=[decimal.FloatOperation, decimal.Inexact]):
+        assert printed() == usual

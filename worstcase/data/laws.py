@@ -6,7 +6,6 @@ still depend on those choices.
 """
 
 import math
-import warnings
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 from typing import Any
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from worstcase.borrowed import warnings_ignored
 from worstcase.data.quantile_curve import QuantileCurve, quantile_curve
 from worstcase.errors import InputError
 from worstcase.model.distribution import Distribution, distinct_atoms
@@ -77,8 +77,7 @@ def discretise(
     law: Any, items: int, negatives: str | None = None, progress: Progress = silent
 ) -> Discretised:
     """Refuses an infinite mean. `negatives` is "zero" or "drop"; without it, they are refused."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # far in the tails; what comes back is checked instead
+    with warnings_ignored(), np.errstate(all="ignore"):  # what comes back is checked instead
         try:
             lowest, highest = map(float, law.support())
         except (TypeError, ValueError) as error:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from worstcase.borrowed import BorrowedSetting
 from worstcase.data.columns.choice import choose_columns
 from worstcase.data.columns.distribution import Columns, Data, distribution_of
 from worstcase.data.columns.numbers import decimal_mark, numbers_of, without_unit
@@ -24,6 +25,11 @@ from worstcase.data.layout.summaries import without_empty_summaries, without_sum
 from worstcase.data.layout.table import Table, find_table
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
+
+# Rows form no cycles, and scanning them over and over would double the time.
+_no_collection = BorrowedSetting(
+    gc.isenabled, lambda on: gc.enable() if on else gc.disable(), False
+)
 
 
 @dataclass(frozen=True)
@@ -107,15 +113,11 @@ def _reading(source: Any) -> Iterator[str]:
     """Yields the source's name, and puts that of a file in front of each refusal."""
     is_file = isinstance(source, str | os.PathLike)
     name = ("standard input" if str(source) == "-" else str(source)) if is_file else "the data"
-    was_collecting = gc.isenabled()
-    gc.disable()  # rows form no cycles, and scanning them over and over would double the time
     try:
-        yield name
+        with _no_collection():
+            yield name
     except InputError as error:
         raise InputError(f"{name}: {error}" if is_file else str(error)) from error
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _interpret(table: Table, columns: Columns, options: ReadOptions, whole: bool) -> Data:

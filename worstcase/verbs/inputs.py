@@ -114,7 +114,7 @@ def _read(
     name = "the SciPy distribution" if dist is None else dist.strip()
     how = "exactly" if law.coarse is None else "approximately"
     fate = "counted as 0" if options.negatives == "zero" else "dropped"
-    note = f"; negative values {fate}" if given.support()[0] < 0 else ""
+    note = f"; negative values {fate}" if options.negatives and given.support()[0] < 0 else ""
     return Source(law, f"Read {name}, {how}, as {plural(len(law.fine.values), 'atom')}{note}.")
 
 

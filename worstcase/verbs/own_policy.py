@@ -37,7 +37,7 @@ def own_policy(
     options: ReadOptions | None = None,
 ) -> OwnPolicy:
     """The last three arguments are for a table, as in `read_policy`."""
-    result = result_in(given)
+    result = result_in(given, needs="policy")
     if result is None and _is_table(given):
         if _is_column(given) and getattr(given, "name", None) not in _RULES:
             given = given.rename("rate" if problem.is_limit else "quantile")

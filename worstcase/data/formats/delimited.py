@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 from typing import cast
 
+from worstcase.borrowed import BorrowedSetting
 from worstcase.data.formats.content import MAX_BYTES
 from worstcase.data.formats.names import name_key, role_of
 from worstcase.data.formats.numerals import is_number, is_year, number_in, parse
@@ -21,6 +22,7 @@ from worstcase.errors import InputError
 
 _SAMPLE = 1000  # lines from each end that choose the delimiter
 _COMMENT = re.compile(r"\s*(#(?!\d|[A-Z/0]+[!?]|NA\b|N/A)|//|% )")
+_long_cells = BorrowedSetting(csv.field_size_limit, csv.field_size_limit, MAX_BYTES)  # type: ignore[arg-type]
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 _EUROSTAT = re.compile(r"[^\t\n]*\\(TIME_PERIOD|time)\t")
 _EUROSTAT_FLAGS = re.compile(r"(?<=[\d:]) [a-z@C]+(?= *(\t|$))", re.MULTILINE)
@@ -43,13 +45,10 @@ def delimited_rows(text: str, encoding: str, options: ReadOptions, names: Sequen
         above_header = number < int(options.header_row or 0)
         return above_header or any(number in span for span in options.skipped_spans)
 
-    limit = csv.field_size_limit(MAX_BYTES)  # it is global, and far below our limit on a file
-    try:
+    with _long_cells():
         named = (declared and declared[1]) if options.delimiter is None else options.delimiter
         delimiter = _choose_delimiter(lines, options, names) if named is None else _named(named)
         records, numbers = split_records(lines, delimiter, unused, options.keeps)
-    finally:
-        csv.field_size_limit(limit)
     if '"' in text or re.search(r"[^\S\n]", text.replace(delimiter, "")):
         records = [list(map(str.strip, record)) for record in records]
     marked = any(mark in text for mark in ("#", "//", "% "))

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 
 Cell = str | float
 
@@ -40,6 +40,7 @@ def _digits_pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 
+_OWN = Context(prec=400)  # the current context is the host program's, and might round
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 
@@ -86,7 +87,7 @@ def parse(cell: Cell, mark: str) -> float | None:
         return None
     top, _, bottom = plain.rstrip("%").partition("/")
     value = float(top) / float(bottom or 1)
-    return float(Decimal(repr(value)).scaleb(-2)) if plain.endswith("%") else value
+    return float(Decimal(repr(value)).scaleb(-2, _OWN)) if plain.endswith("%") else value
 
 
 def is_number(cell: Cell) -> bool:
@@ -124,7 +125,7 @@ def printed_rounding(cells: Sequence[Cell], mark: str) -> float:
     for cell in cells:
         plain = _plain(cell, mark) if isinstance(cell, str) else repr(cell)
         if plain and "/" not in plain and "n" not in plain.lower():  # not inf or nan
-            number = Decimal(plain.rstrip("%")).scaleb(-2 if plain.endswith("%") else 0)
+            number = Decimal(plain.rstrip("%")).scaleb(-2 * plain.endswith("%"), _OWN)
             number = number or Decimal(0)
             decimals.append((int(number.as_tuple().exponent), number.adjusted()))
     if (finest := min((last for last, _ in decimals), default=0)) >= 0:

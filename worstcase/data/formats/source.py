@@ -3,11 +3,11 @@
 import json
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from worstcase.borrowed import warnings_ignored
 from worstcase.data.formats.content import Content, check_text_size, decode, read_content
 from worstcase.data.formats.delimited import delimited_rows
 from worstcase.data.formats.frames import arrow_rows
@@ -24,7 +24,7 @@ def rows_of(source: Any, options: ReadOptions, names: Sequence[str]) -> Rows:
         return python_rows(source, next(iter(names), None))
     content = read_content(source)
     if content.data.startswith(b"PK\x03\x04"):  # any other archive has been unpacked
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+        with warnings_ignored():  # about styles, which are not read
             rows = workbook_rows(content.data, options.sheet, names)
     elif content.data.startswith(b"\x93NUMPY"):
         rows = npy_rows(content.data)
