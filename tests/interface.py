@@ -66,6 +66,11 @@ def results():
         found["regret"] = w.solve(1, 1, 2, regret=True)
         found["infimum"] = w.infimum(2, up_to=3, gap=1e-3, out="every-n", processes=1)
         found["batch"] = w.verify("every-n")
+    if hasattr(w, "simplify"):
+        found["audit"] = w.audit(0.25, 2, 2, 5, ex_ante=True)
+        found["horizon"] = w.solve(1, horizon="randint(1, 4)")
+        found["simplification"] = w.simplify(k=2, n=5, atoms=3, steps=2)
+        found["one side"] = w.evaluate([1, 2, 4], 2, 2, 5, brief=True, out="one.json").bound
     return found
 
 

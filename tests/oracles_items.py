@@ -96,7 +96,9 @@ def worst_layer(problem, accept, uses_every_pick=False):
         return sign * on_layer(problem, accept, Fraction(u or 2.0**-200), uses_every_pick)
 
     kinks = sorted({0.0, 1.0, *(q for row in accept for q in row)})
-    candidates = [*kinks, Fraction(problem["l"], problem.get("m") or problem["n"])]
+    candidates = list(kinks)
+    if problem.get("ex_ante"):  # her demand has a corner
+        candidates.append(Fraction(problem["l"], problem.get("m") or problem["n"]))
     for low, high in pairwise(kinks):
         for _ in range(45):
             left, right = low + (high - low) * 0.382, low + (high - low) * 0.618

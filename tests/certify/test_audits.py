@@ -126,8 +126,8 @@ def test_an_audit_is_never_taken_for_a_bound_on_cr():
 
     Path("cases").mkdir()
     write_poor_audit("cases/k1-l1-n2.json")
-    w.sweep(1, n=2, out="cases", processes=1)
-    assert "0.85355" in Path("cases/summary.csv").read_text()
+    assert [case.problem.n for case in w.sweep(1, n=3, out="cases", processes=1).cases] == [3]
+    assert "is an audit" in refusal("sweep -k 1 -n 2 --out cases")
 
 
 @pytest.mark.parametrize(
