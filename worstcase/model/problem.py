@@ -98,8 +98,8 @@ class Problem(Named, Measured):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The class is frozen, so it is filled in through its dictionary."""
-        vars(self).update((name, value) for name, value in state.items() if value is not None)
-        vars(self)["weights"], state = state["weights"], {f: state.get(f) for f in FIELDS}
+        state = _NOT_GIVEN | {name: value for name, value in state.items() if value is not None}
+        vars(self).update(state)
         parts = tuple(found for part in PARTS if (found := part.of(state)))
         items = 1.0 if self.is_limit else float(self.n)
         terms = Terms(items, items, float(self.n))
@@ -201,6 +201,7 @@ class Problem(Named, Measured):
 
 
 FIELDS = tuple(field.name for field in fields(Problem))
+_NOT_GIVEN = {name: getattr(Problem, name, None) for name in FIELDS}
 
 
 def _settle_parts(state: dict[str, Any]) -> None:
@@ -232,9 +233,9 @@ def stated(arguments: Mapping[str, Any], spare: dict[str, Any] | None = None) ->
 
     Those among the spare keywords are taken out, and the rest are left for the function.
     """
-    taken = {name: spare.pop(name) for name in FIELDS if spare and name in spare}
-    found = ((name, taken.get(name, arguments.get(name))) for name in FIELDS)
-    return {name: value for name, value in found if value is not None and value is not False}
+    if spare:
+        arguments = {**arguments, **{name: spare.pop(name) for name in FIELDS if name in spare}}
+    return {f: v for f in FIELDS if (v := arguments.get(f)) is not None and v is not False}
 
 
 def problem_of(k: Problem | Size | None = None, *sizes: Any, **parts: Any) -> Problem:

@@ -87,7 +87,8 @@ def audit(
     if isinstance(policy, Problem):  # the order that `guarantee` takes
         policy, asked["k"] = k, policy
     if not ((result := result_in(policy, needs="policy")) or isinstance(asked.get("k"), Problem)):
-        asked = stated(dict(zip("kn", shape_of(policy), strict=True))) | asked
+        if not ("k" in asked and "n" in asked):
+            asked = stated(dict(zip("kn", shape_of(policy), strict=True))) | asked
         if "k" not in asked:
             raise InputError("k is missing: give the gambler's picks with -k")
     problem = problem_from(result.problem if result else None, **asked)

@@ -10,7 +10,8 @@ from worstcase.errors import InputError
 
 def is_frame(data: Any) -> bool:
     """Whether this is a frame or a column. The type is asked, as a lazy frame would compute."""
-    return any(hasattr(type(data), name) for name in ("columns", "to_frame", "to_pylist"))
+    kind = type(data)
+    return hasattr(kind, "columns") or hasattr(kind, "to_frame") or hasattr(kind, "to_pylist")
 
 
 def frame_rows(data: Any) -> Rows:
