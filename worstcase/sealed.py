@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any, ClassVar
 
+CHANGED = "it was changed after the checker saw it"
+
 
 class Provable:
     """Base of the results that are `certified` once the checker has passed the fields `_CLAIM`.

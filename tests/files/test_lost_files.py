@@ -141,3 +141,9 @@ def test_simplify_replaces_its_own_files_but_no_result(flag):
     assert "would be lost" in refusal(f"simplify -k 1 -n 2 --steps 1 {flag} r.json")
     for _ in range(2):
         assert run(f"simplify -k 1 -n 2 --steps 1 {flag} own.txt").exit_code == 0
+
+
+@pytest.mark.parametrize("command", ["solve", "simplify --atoms 2", "evaluate --dist poisson(3)"])
+def test_a_horizons_file_is_kept_even_if_it_gives_the_ordinary_problem(command):
+    Path("h.json").write_text("[4, 4, 4]")
+    assert "horizon file itself" in refusal(f"{command} -k 1 --horizon h.json --out h.json")

@@ -16,10 +16,10 @@ from worstcase.certify.infimum_theorem import Test, cap_failure, deficit, hypoth
 from worstcase.certify.verification import Verification
 from worstcase.certify.witnesses import Sizes
 from worstcase.display import Summary, bound_text, infimum_text, width_text
+from worstcase.sealed import CHANGED, has_changed
 
 __all__ = ["STATEMENT", "Family", "InfimumVerification", "check_statement", "read_statement"]
 
-CHANGED = "it was changed after the checker saw it"
 _NO_UPPER = "no file proves an upper bound at n = inf"
 _LABELS = {"lower": "lower bound", "upper": "upper bound", "equals_limit": "equals the limit"}
 
@@ -56,22 +56,19 @@ class InfimumVerification(Summary):
     claims_limit: bool = False
     limit_failure: str | None = None
     uses_theorem: bool = False
-    # What the checker found. `replace` carries it along, so a changed claim no longer matches it.
-    _found: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+    # The claims as they were checked. `replace` carries them along, so that a change shows.
+    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
-        if self._found != self._findings():
-            vars(self).update(lower_failure=CHANGED, upper_failure=CHANGED, _found=None)
+        if has_changed(self, " ".join(own.name for own in fields(self) if not own.kw_only)):
+            vars(self).update(lower_failure=CHANGED, upper_failure=CHANGED)
             vars(self).update(limit_failure=CHANGED if self.claims_limit else None)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(state)
-        if "_found" not in state:  # a pickle from a release that kept no such record
-            vars(self)["uses_theorem"] = self.claims_limit and self.problem.k > 1
-            vars(self)["_found"] = self._findings()
-
-    def _findings(self) -> tuple[object, ...]:
-        return tuple(getattr(self, own.name) for own in fields(self) if own.name != "_found")
+        if "uses_theorem" not in state:  # a pickle from a release that kept no such record
+            vars(self).update(uses_theorem=self.claims_limit and self.problem.k > 1)
+            self.__post_init__()
 
     @property
     def failed(self) -> dict[str, str]:
@@ -208,7 +205,7 @@ def check_statement(statement: Statement, results: Iterable[Verification]) -> In
     proved = _proved_bounds(statement.problem, results)
     # The infimum is at most each CR(n), and at most their limit.
     reached = any(upper <= statement.upper for upper in proved.uppers.values())
-    findings = (
+    return InfimumVerification(
         statement.problem,
         statement.up_to,
         statement.lower,
@@ -219,4 +216,3 @@ def check_statement(statement: Statement, results: Iterable[Verification]) -> In
         _limit_failure(statement, proved) if statement.equals_limit else None,
         (statement.cap, statement.test) != (None, None),
     )
-    return InfimumVerification(*findings, _found=findings)

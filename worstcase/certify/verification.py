@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from worstcase.certify.witnesses import Sizes
 from worstcase.display import LAST_ITEMS, Summary, bound_text, bracket_text, excess_text, width_text
-from worstcase.sealed import has_changed
+from worstcase.sealed import CHANGED, has_changed
 
 _LABELS = {"lower": "lower bound", "upper": "upper bound", "ceiling": "ceiling"}
-_CHANGED = "this result was changed after it was checked"
 
 
 class Failure(NamedTuple):
@@ -31,11 +30,11 @@ class Verification(Summary):
     Attributes:
         sizes: the problem.
         lower: the claimed lower bound, or None if that side was not checked.
-        upper: likewise.
-        lower_failure: None if the claim is proved, or else why it is not.
-        upper_failure: likewise.
+        upper: the claimed upper bound, or None if that side was not checked.
+        lower_failure: None if the lower bound is proved, or else why it is not.
+        upper_failure: None if the upper bound is proved, or else why it is not.
         ceiling: the claimed upper bound on the quantile bound, if it has a witness.
-        ceiling_failure: as for the other two.
+        ceiling_failure: None if the ceiling is proved, or else why it is not.
         proves: for each claim that fails, the weaker bound that its witness does prove.
         verdict_unchecked: the file notes a ceiling, but holds no witness of it.
         audit: the bounds are on the worst case of the file's own policy, and not on CR.
@@ -70,7 +69,7 @@ class Verification(Summary):
                 for name, part in zip(failures, _LABELS, strict=True)
                 if getattr(self, part) is not None
             ]
-            vars(self).update(dict.fromkeys(claimed or failures, _CHANGED), proves={})
+            vars(self).update(dict.fromkeys(claimed or failures, CHANGED), proves={})
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(state)

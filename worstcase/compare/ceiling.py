@@ -61,7 +61,7 @@ def quantile_ceiling(
     times: Floats | None = None,
     progress: Progress = silent,
 ) -> float:
-    """The same ceiling without its witness."""
+    """The ceiling that `ceiling_witness` proves, without the witness."""
     return ceiling_witness(sizes, shares, quantiles, times, progress).ceiling
 
 

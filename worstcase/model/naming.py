@@ -8,7 +8,7 @@ from typing import Any
 
 from worstcase.display import problem_text, weights_text
 from worstcase.model.kinds import ORDINARY, Kind
-from worstcase.model.parts import PARTS, Part
+from worstcase.model.parts import PARTS, Part, files_of
 from worstcase.model.parts.base import Names
 from worstcase.model.parts.terms import Terms
 
@@ -66,10 +66,10 @@ class Named:
         """Labelled lines that every result prints: what became of the user's input."""
         return [(part.keyword, names.remark) for part, names in self._names if names.remark]
 
-    @property
+    @cached_property
     def files(self) -> dict[str, str]:
         """The file that each part was read from, if there was one."""
-        return {part.keyword: names.file for part, names in self._names if names.file}
+        return files_of(vars(self))
 
     @property
     def labels(self) -> dict[str, str]:

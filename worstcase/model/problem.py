@@ -11,12 +11,11 @@ from worstcase.model.arguments import (
     Size,
     Weights,
     checked_weights,
-    item_count,
     whole_number,
 )
 from worstcase.model.horizon import Horizon
 from worstcase.model.naming import Named
-from worstcase.model.parts import PARTS, Part
+from worstcase.model.parts import PARTS, settle_parts
 from worstcase.model.parts.terms import Measured, Terms
 from worstcase.moved import moved_names
 
@@ -89,7 +88,7 @@ class Problem(Named, Measured):
             raise InputError(f"l = {l} needs {l} weights, not {len(weights)}")
         if max(k, l) > MAX_PICKS:
             raise InputError(f"k = {k}, l = {l} is past the limit of {MAX_PICKS} on each")
-        _settle_parts(state)
+        vars(self)["files"] = settle_parts(state)  # those of parts that drop out must be kept too
         self.__setstate__(state)
         self._check_items()
 
@@ -202,30 +201,6 @@ class Problem(Named, Measured):
 
 FIELDS = tuple(field.name for field in fields(Problem))
 _NOT_GIVEN = {name: getattr(Problem, name, None) for name in FIELDS}
-
-
-def _settle_parts(state: dict[str, Any]) -> None:
-    """Replace n and each part, as the user gave them, by their checked values."""
-    for part in PARTS:
-        if state[part.keyword] is not None:
-            state[part.keyword] = part.read(state[part.keyword])
-        for name, default in part.defaults.items():
-            if state[part.keyword] is not None and state[name] is None:
-                state[name] = default(state)
-    state["n"] = item_count(state["n"])
-    before = ["weights"] * bool(state["weights"]) + ["limit"] * (state["n"] == math.inf)
-    for part in PARTS:
-        if state[part.keyword] is not None:
-            _refuse_company(part, before)
-            state[part.keyword] = part.checked(state[part.keyword], state)
-            before = [part.keyword] * bool(part.of(state)) + before
-
-
-def _refuse_company(part: type[Part], others: list[str]) -> None:
-    for other in others:
-        if other not in part.goes_with:
-            flag = part.flag.spellings.split()[0]
-            raise InputError(f"{flag} does not go with {part.reasons.get(other, other)}")
 
 
 def stated(arguments: Mapping[str, Any], spare: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -14,7 +14,7 @@ def is_folder(path: PathLike) -> bool:
 
 
 def _identity(path: Path) -> Path:
-    """The same for two spellings of one name. Only the system knows where `link/..` leads."""
+    """A key that two spellings of one name share. Only the system knows where `link/..` leads."""
     return path.parent.resolve() / path.name if is_folder(path.parent) else path
 
 

@@ -112,6 +112,6 @@ def is_metadata(label: Cell) -> bool:
 
 
 def is_only_metadata(label: Cell) -> bool:
-    """Likewise, where the label could not as well name an item, as "Scale" could."""
+    """Whether it describes the table, and could not also name an item, as "Scale" could."""
     match = _METADATA.fullmatch(str(label))
     return bool(match and (match["colon"] or not match["noun"]))

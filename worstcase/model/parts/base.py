@@ -50,7 +50,6 @@ class Names(NamedTuple):
     group: tuple[float, ...] = ()  # in a table, cases that share this stand together
     remark: str = ""  # what became of the user's value; every result prints it
     figures: Mapping[str, object] = {}  # the numbers in that remark, for a result's JSON
-    file: str | None = None  # the absolute path that it was read from; no command writes over that
     label: str | None = None  # what the user called it; a result file keeps that among its notes
     is_alarming: bool = False  # whether the remark is also a warning
 
@@ -89,14 +88,16 @@ class Part:
         return (bool(given) or None) if cls.flag.kind is bool else given
 
     @classmethod
+    def file_of(cls, value: Any) -> str | None:
+        """The file that `read` took this value from. No command writes over it."""
+        return None
+
+    @classmethod
     def choices(cls, given: Any) -> list[Any]:
         """The values that a sweep runs through. A list of texts or sequences holds several."""
         is_list = isinstance(given, list | tuple) and bool(given)
-        return (
-            list(given)
-            if is_list and not any(isinstance(one, Number) for one in given)
-            else [given]
-        )
+        several = is_list and not any(isinstance(one, Number) for one in given)
+        return list(given) if several else [given]
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
@@ -110,6 +111,7 @@ class Part:
 
     @classmethod
     def from_json(cls, stored: Any, label: str | None) -> Any:
+        """The value, from what a result file holds under the part's keyword."""
         return stored
 
     @classmethod
@@ -126,4 +128,5 @@ class Part:
         raise NotImplementedError
 
     def names(self) -> Names:
+        """How its value is printed and stored."""
         raise NotImplementedError

@@ -108,6 +108,10 @@ class RandomHorizon(Part):
         return law
 
     @classmethod
+    def file_of(cls, value: Any) -> str | None:
+        return value and value.file
+
+    @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         """The law conditioned on 1..n. If N is then always n, the problem is the ordinary one."""
         n = fields["n"]
@@ -148,7 +152,6 @@ class RandomHorizon(Part):
             cells=(label or law.tag, f"{law.mean:.6g}", f"{law.deviation:.4g}"),
             remark="" if law.cut_off is None else _cut_off_text(law),
             figures={"horizon_cut_off": law.cut_off},
-            file=law.file,
             label=label,
             is_alarming=(law.cut_off or 0.0) >= _ALARMING_CUT_OFF,
         )

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import msgspec
 
-from worstcase.certify.infimum import CHANGED
 from worstcase.certify.infimum_theorem import Test
 from worstcase.display import BracketSummary, bracket_text, infimum_text, width_text
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import SMALLEST_LIMIT_GAP, Solution
+from worstcase.sealed import CHANGED
 from worstcase.study.infimum.folder import family_of
 
 _CLAIMED = ("lower", "upper", "limit", "up_to", "equals_limit", "cap", "test", "folder")
