@@ -276,5 +276,8 @@ def test_a_law_keeps_the_last_digits_that_name_its_stored_cases(law):
 def test_a_horizon_reaches_past_ten_thousand_items():
     for law in "randint(15000, 30001)", range(15_000, 30_001):
         assert w.Problem(1, horizon=law).horizon.mean == approx(22_500)
-    wide = w.Problem(1, n=20, horizon="geom(1e-4)").with_n(50_000).horizon
+    assert w.Problem(1, horizon="randint(1, 30000)").horizon.mean == approx(15_000)
+    narrow = w.Problem(1, n=20, horizon="geom(1e-4)")
+    wide = narrow.with_n(50_000).horizon
+    assert wide == pickle.loads(pickle.dumps(narrow)).with_n(50_000).horizon
     assert wide.cut_off == approx((1 - 1e-4) ** 50_000) and wide.probabilities[-1] > 0

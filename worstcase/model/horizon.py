@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate
 from numbers import Real
 from pathlib import Path
@@ -15,8 +15,8 @@ from typing import Any
 from worstcase.errors import ImpossibleSizes, InputError
 
 MAX_HORIZON = 100_000
-# Up to this n, a law is first scaled to sum to 1 on so many counts. Another window would change the
-# last digits of its probabilities, and with them the names of stored cases.
+# A law is first read on so many counts, and further only for a larger n. That is quicker, and keeps
+# the last digits of its probabilities, on which the names of stored cases depend.
 _SHORT_WINDOW = 10_000
 _SUM_TOLERANCE = 1e-9
 _SCIPY_TOLERANCE = 1e-5  # its formulas lose digits where the parameters are large
@@ -30,7 +30,8 @@ class Horizon:
     A `Problem` makes one from its `horizon`, and `read_horizon` from a file or a law's name.
 
     Attributes:
-        probabilities: P(N = 1), …, P(N = n).
+        probabilities: P(N = 1), …, P(N = n). Until a `Problem` chooses n, it is at most 10,000 for
+            any law that reaches so low.
         cut_off: the probability that the conditioning removed; None for a law from a result file.
         largest: the largest count of the law before conditioning; infinite if it has none, and n
             by default.
@@ -50,7 +51,8 @@ class Horizon:
     file: str | None = field(default=None, compare=False)
     _uncut: "Horizon | None" = field(default=None, compare=False)
     label: str | None = field(default=None, compare=False)
-    _short: "Horizon | None" = field(default=None, compare=False)  # the law on `_SHORT_WINDOW`
+    # The law on all `MAX_HORIZON` counts, or what computes it, if it goes on past `_SHORT_WINDOW`.
+    _long: "Horizon | Callable[[], Horizon | None] | None" = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         chances, file, label = tuple(map(float, self.probabilities)), self.file, self.label
@@ -88,12 +90,8 @@ class Horizon:
         """The law conditioned on 1 ≤ N ≤ n."""
         if n == len(self.probabilities):
             return self
-        whole = self._uncut or self
-        uncut = whole._short if whole._short and n <= _SHORT_WINDOW else whole
-        if n == len(uncut.probabilities):
-            return replace(
-                self, probabilities=uncut.probabilities, cut_off=uncut.cut_off, _uncut=whole
-            )
+        short = self._uncut or self
+        uncut = (n > _SHORT_WINDOW and short._further()) or short
         kept = [*uncut.probabilities[:n], *[0.0] * (n - len(uncut.probabilities))]
         if not (total := math.fsum(kept)):
             raise ImpossibleSizes(
@@ -103,7 +101,14 @@ class Horizon:
         cut_off = uncut.cut_off or 0.0
         cut_off += (1 - cut_off) * math.fsum(uncut.probabilities[n:])
         chances = tuple(p / total for p in kept)
-        return replace(self, probabilities=chances, cut_off=cut_off, _uncut=whole)
+        return replace(self, probabilities=chances, cut_off=cut_off, _uncut=short, _long=None)
+
+    def _further(self) -> "Horizon | None":
+        return self._long() if callable(self._long) else self._long
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process may be unable to load the user's law, so it gets the numbers."""
+        return vars(self) | {"_long": self._further()}
 
     def __repr__(self) -> str:
         return f"<Horizon on 1..{len(self.probabilities)}, with mean {self.mean:.6g}>"
@@ -216,12 +221,17 @@ def _conditioned(
     on_window: Callable[[int], tuple[list[float], float]], largest: float, goes_on: bool
 ) -> Horizon:
     """`on_window` gives the weights of the counts from 1 to a last one, and that of all others."""
-    horizon = None
-    for window in (_SHORT_WINDOW, MAX_HORIZON)[: 1 + (goes_on and largest > _SHORT_WINDOW)]:
+
+    @cache
+    def scaled(window: int) -> Horizon | None:
         inside, outside = on_window(int(max(min(largest, window), 0)))
-        if 0 < (total := math.fsum(inside)) < math.inf:
-            chances = tuple(p / total for p in inside)
-            horizon = Horizon(chances, outside / (outside + total), largest, _short=horizon)
-    if horizon is None:
-        raise InputError(f"the horizon is never between 1 and its limit of {MAX_HORIZON:,} items")
-    return horizon
+        if not 0 < (total := math.fsum(inside)) < math.inf:
+            return None
+        return Horizon(tuple(p / total for p in inside), outside / (outside + total), largest)
+
+    long = partial(scaled, MAX_HORIZON) if goes_on and largest > _SHORT_WINDOW else None
+    if short := scaled(_SHORT_WINDOW):
+        return replace(short, _long=long) if long else short
+    if long and (horizon := long()):
+        return horizon
+    raise InputError(f"the horizon is never between 1 and its limit of {MAX_HORIZON:,} items")
