@@ -85,9 +85,11 @@ def _candidates(table: Table, taken: set[int | None] | set[int]) -> list[int]:
         return found[1:] if index[0] in (0, 1) and are_consecutive(index) else found
     plain = [c for c in found if not table.is_index(c) and table.role(c) != "id"]
     # The levels of an index are columns. They hold the values if only frequencies stand beside.
-    unnamed = [c for c in plain if table.name(c) in ("", "0") and are_counts(table.numbers_in(c))]
     levels = table.source.index_columns
-    if levels > 1 and all(c in unnamed or table.may_weigh(c) for c in plain):
+    if levels > 1 and all(
+        table.may_weigh(c) or (table.name(c) in ("", "0") and are_counts(table.numbers_in(c)))
+        for c in plain
+    ):
         plain += [c for c in found if c < levels and not is_label_name(table.name(c))]
     return sorted({*plain, *named} & {*found}) or found
 
