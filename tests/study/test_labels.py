@@ -1,6 +1,7 @@
 """A law goes by the name that its user gave it, which stays text and proves nothing."""
 
 import csv
+import itertools
 import json
 import shutil
 import subprocess
@@ -42,6 +43,7 @@ def test_a_sweep_runs_every_value_of_a_repeated_flag():
     [
         ({"range": (1, 2)}, 1),
         ({"range": ["1", "2"]}, 1),
+        ({"range": iter(["1", "2"])}, 1),
         ({"range": [(1, 2), "1,3"]}, 2),
         ({"horizon": [2, 3, 3]}, 1),
         ({"horizon": [[2, 3], {1: 0.5, 3: 0.5}, stats.randint(1, 4)]}, 3),
@@ -116,3 +118,8 @@ def test_a_multiple_of_n_is_printed_as_a_fraction(given, shown):
     assert all(f"m={shown})" in repr(thing) for thing in (study.cases[0], w.verify(path)))
     assert summary()[0]["m"] == w.report(study).others[0].rows[0][2] == shown
     assert w.Problem(1, n="inf", m=shown) == study.cases[0].problem
+
+
+def test_an_endless_list_of_m_meets_the_limit_on_cases():
+    with pytest.raises(w.InputError, match="limited to 200,000 cases"):
+        w.sweep(1, n=3, m=itertools.count(1), out="study")

@@ -100,7 +100,7 @@ def find_comparison(
     solution = search(problem, gap, "equilibrium", progress)
     quantile = None
     try:
-        algorithm = None if solution.interrupted else _algorithm(problem, progress)
+        algorithm = None if solution.interrupted else papers_algorithm(problem, progress)
         if algorithm is not None:
             quantile = QuantileBound(algorithm.bound, algorithm.error)
             if gap is None and problem.k > 1:
@@ -135,12 +135,13 @@ def rechecked(comparison: Comparison, progress: Progress = silent) -> Comparison
             solution.problem, quantile.witness.ceiling, quantile.witness
         )
     elif solution.problem.is_ordinary:
-        algorithm = _algorithm(solution.problem, progress)
+        algorithm = papers_algorithm(solution.problem, progress)
         quantile = _with_ceiling(algorithm, solution.lower, progress) if algorithm else None
     return Comparison(solution, quantile, comparison.tolerance)
 
 
-def _algorithm(problem: Problem, progress: Progress) -> _Algorithm | None:
+def papers_algorithm(problem: Problem, progress: Progress) -> _Algorithm | None:
+    """At a finite n or in the limit. None when n = l, where it is not defined."""
     if problem.is_limit:
         return quantile_limit(problem)
     try:

@@ -1,6 +1,5 @@
 """`export`: a result's adversary as a true distribution."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,6 @@ import numpy as np
 from worstcase.display import Summary, plural
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_output
-from worstcase.files.results import load
 from worstcase.files.tables import check_distribution_path, write_distribution
 from worstcase.model.arguments import Size
 from worstcase.model.balayage import balayage
@@ -25,7 +23,7 @@ from worstcase.model.prophet import prophet_value
 from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit
-from worstcase.verbs.saved import result_format, result_in
+from worstcase.verbs.saved import result_only
 
 _DEFAULT_RARE_ITEMS = 1e-10  # n·rare: the ratio rises by less than this
 _LISTED_ATOMS = 20
@@ -166,12 +164,7 @@ def export(
         >>> round(adversary.ratio, 6)
         0.864256
     """
-    if isinstance(result, str | os.PathLike) and not result_format(result):
-        saved = result_in(
-            load(result), needs="adversary"
-        )  # a pipe; or else this says what is wrong
-    else:
-        saved = result_in(result, needs="adversary")
+    saved = result_only(result, needs="adversary")
     if saved is None or (witness := saved.adversary) is None:
         raise InputError(
             "export takes a result. A policy's worst case depends on the problem, so audit it "

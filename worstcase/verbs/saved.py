@@ -33,6 +33,15 @@ def result_in(given: Any, needs: str | None = None) -> Result | None:
     return result
 
 
+def result_only(given: Any, needs: str | None = None) -> Result | None:
+    """As `result_in`, for a caller that reads no other kind of file.
+
+    So a pipe is opened too, and a file that holds no result is refused with its fault.
+    """
+    is_unknown_file = isinstance(given, str | os.PathLike) and not result_format(given)
+    return result_in(load(given) if is_unknown_file else given, needs)
+
+
 def _result_in(given: Any) -> Result | None:
     if isinstance(given := getattr(given, "solution", given), Result):
         return given

@@ -1,6 +1,6 @@
 """What a part must say about itself. CONTRIBUTING.md has the recipe for a new one."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from numbers import Number
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -95,6 +95,7 @@ class Part:
     @classmethod
     def choices(cls, given: Any) -> list[Any]:
         """The values that a sweep runs through. A list of texts or sequences holds several."""
+        given = tuple(given) if isinstance(given, Iterator) else given  # many cases will use it
         is_list = isinstance(given, list | tuple) and bool(given)
         several = is_list and not any(isinstance(one, Number) for one in given)
         return list(given) if several else [given]

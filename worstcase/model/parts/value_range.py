@@ -64,7 +64,7 @@ class ValueRange(Part):
         is_one_pair = len(several) == 2 and all(
             isinstance(e, str) and "," not in e for e in several
         )
-        return [given] if is_one_pair else several
+        return [several] if is_one_pair else several
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:

@@ -11,7 +11,6 @@ from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 from worstcase.files.atomic import PathLike, check_output
 from worstcase.files.canvas import check_figure_path, save_figure
-from worstcase.files.results import load
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.parts import PARTS, states_n
 from worstcase.model.problem import FIELDS, Problem, problem_of, stated
@@ -29,7 +28,7 @@ from worstcase.verbs.audit_result import Audit
 from worstcase.verbs.evaluate import Evaluation, evaluate
 from worstcase.verbs.export import Adversary, is_own_table
 from worstcase.verbs.inputs import source_of
-from worstcase.verbs.saved import Result, result_format, result_in
+from worstcase.verbs.saved import Result, result_in, result_only
 from worstcase.verbs.solve import solve
 
 Source = Sweep | Result | Evaluation | Adversary | Problem | PathLike | None
@@ -167,17 +166,17 @@ class _Request:
         if (source := self.given.get("source")) is None:
             return unless_interrupted(solve(self.problem(), certify=False, progress=self.progress))
         self.takes("source")
-        is_unread = isinstance(source, str | os.PathLike) and not result_format(source)
-        if not (
-            result := result_in(load(source) if is_unread else source, needs)
-        ):  # as from a pipe
+        if not (result := result_only(source, needs)):
             raise InputError(f"the {self.kind} plot needs a solution or a result file")
         return result
 
     def adversary(self, reading: dict[str, Any]) -> Figure:
         source = self.given.get("source")
-        if (source is None and "dist" not in self.given) or result_in(source):
-            result = self.solution(needs="adversary")
+        if result := result_in(source, needs="adversary"):
+            self.takes("source")
+        elif source is None and "dist" not in self.given:
+            result = self.solution()
+        if result:
             assert result.adversary is not None
             is_worst = isinstance(result, Solution) and not is_own_table(result)
             return adversary_figure(result.adversary, result.problem, is_worst)

@@ -23,18 +23,14 @@ def choices(name: str, given: Any) -> list[Any]:
     """The values that were given for one field of a problem, each read once for all its cases."""
     for part in PARTS:
         if name == part.keyword:
-            return list(map(part.read, part.choices(_reusable(given))))
+            return list(map(part.read, part.choices(given)))
     if name == "weights":
-        weights = _reusable(given)
+        weights = tuple(given) if isinstance(given, Iterator) else given
         try:
             return [checked_weights(weights)]
         except InputError:  # several, unless one of them is no better
             return list(map(checked_weights, Part.choices(weights)))
     return size_list(name, given, item_count if name == "n" else None)
-
-
-def _reusable(given: Any) -> Any:
-    return tuple(given) if isinstance(given, Iterator) else given
 
 
 @contextmanager

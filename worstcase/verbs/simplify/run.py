@@ -10,8 +10,6 @@ from worstcase.certify.checker import check
 from worstcase.certify.claim import read_claim
 from worstcase.certify.decimals import SLACK, policy_slack, widened
 from worstcase.compare.ceiling import ceiling_of
-from worstcase.compare.quantile import NoPartitionError, quantile_algorithm
-from worstcase.compare.quantile_limit import quantile_limit
 from worstcase.errors import InputError
 from worstcase.files.atomic import RESULT, FileKind, PathLike, check_output, write_text
 from worstcase.files.claims import sizes_of
@@ -30,6 +28,7 @@ from worstcase.optimise.small.search import (
 )
 from worstcase.optimise.solution import DEFAULT_LIMIT_GAP
 from worstcase.progress import Progress, silent
+from worstcase.verbs.compare import papers_algorithm
 from worstcase.verbs.saved import problem_from
 from worstcase.verbs.simplify.result import NO_SCRIPT_IN_THE_LIMIT, Simplification
 from worstcase.verbs.solve import search
@@ -217,17 +216,8 @@ def _for_the_decimals(binary: Simplification) -> Simplification:
 
 
 def _with_ceiling(small: Simplification, progress: Progress) -> Simplification:
-    problem = small.problem
-    assert small.lower is not None
-    try:
-        algorithm = (
-            quantile_limit(problem)
-            if problem.is_limit
-            else quantile_algorithm(problem, progress=progress)
-        )
-    except NoPartitionError as reason:
-        logging.getLogger("worstcase").warning(f"there is no ceiling: {reason}")
-        return small
+    algorithm = papers_algorithm(small.problem, progress)
+    assert algorithm and small.lower is not None  # n = l and a missing policy were refused
     return replace(small, ceiling=ceiling_of(algorithm, small.lower, progress))
 
 
