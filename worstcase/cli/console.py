@@ -1,6 +1,5 @@
 """Results to standard output; progress, warnings and errors to standard error."""
 
-import json
 import logging
 import math
 import sys
@@ -89,9 +88,3 @@ def running() -> Iterator[Progress]:
     finally:
         logger.removeHandler(notices)
         logger.setLevel(level)
-
-
-def show(result: Any, as_json: bool, succeeded: bool = True) -> None:
-    print(json.dumps(result.as_json(), allow_nan=False) if as_json else result)
-    if not succeeded:
-        raise typer.Exit(1)

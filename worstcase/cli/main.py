@@ -6,33 +6,9 @@ from typing import Annotated
 import typer
 
 from worstcase import __version__
-from worstcase.cli import audit, brackets, distributions, proofs, simplify, studies
+from worstcase.cli import commands  # noqa: F401  (importing it declares them)
+from worstcase.cli.app import app
 from worstcase.cli.streams import guarded_streams
-
-# Plain help starts several times faster than Rich's.
-app = typer.Typer(
-    rich_markup_mode=None,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in (
-    brackets.solve,
-    proofs.verify,
-    simplify.simplify,
-    audit.audit,
-    proofs.compare,
-    proofs.infimum,
-    distributions.export,
-    distributions.evaluate,
-    distributions.simulate,
-    studies.sweep,
-    studies.report,
-    studies.plot,
-    brackets.write_lp,
-):
-    app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,74 +1,62 @@
 """The flags that state a problem. Sizes stay text here, so that 1e4 and inf reach the model."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterator
+from typing import Any
 
-from worstcase.cli.console import running
-from worstcase.cli.flags import Command, Given, flag, with_flags
+from worstcase.cli.options import READING_VALUES
 from worstcase.errors import InputError
 from worstcase.model.parts import PARTS, Part
 from worstcase.model.parts.base import Flag
 
-_SIZES = {
-    "k": Flag(str, "-k", "K", "The gambler's picks."),
-    "l": Flag(str, "-l", "L", "The prophet's picks: k, or the number of weights, by default."),
-    "n": Flag(str, "-n", "N", "The number of items, such as 100 or 1e4; inf for the limit."),
-    "weights": Flag(
-        str, "--weights", "P1,P2,...", "The prophet's weights by rank: falling, sum 1."
-    ),
-}
-FINITE_N = "The number of items, such as 100 or 1e4."
+_SIZES = (
+    Flag(str, "-k", "K", "The gambler's picks."),
+    Flag(str, "-l", "L", "The prophet's picks: k, or the number of weights, by default."),
+    Flag(str, "-n", "N", "The number of items, such as 100 or 1e4; inf for the limit."),
+    Flag(str, "--weights", "P1,P2,...", "The prophet's weights by rank: falling, sum 1."),
+)
 
 
-def with_problem_flags(
-    command: str,
-    required: Collection[str] = "k",
-    without: Collection[str] = (),
-    lists: bool = False,
-    **helps: str,
-) -> Callable[[Command], Command]:
-    """Put the flags in place of the parameter `problem`. `helps` replaces their help, by name.
+def problem_flags(
+    command: str, required: Collection[str] = "k", lists: bool = False, **helps: str | None
+) -> Iterator[Flag]:
+    """`helps` replaces a flag's help by its name, and None leaves that flag out.
 
-    A flag that never applies to the command is left out of its help, and refused with the reason.
+    A flag that never applies to the command is hidden, so that it can be refused with the reason.
     With `lists`, each flag that takes a value may be repeated.
     """
-    refused = [part.keyword for part in PARTS if command not in part.commands]
-    declared = _SIZES | {part.keyword: part.flag for part in PARTS}
-    flags = [
-        flag(
-            list[str] if lists and kind is str else kind,
-            spellings,
-            metavar,
-            helps.get(name, help),
-            name in required,
-            name in refused,
+    parts = (part.flag._replace(hidden=command not in part.commands) for part in PARTS)
+    for flag in (*_SIZES, *parts):
+        if help := helps.get(flag.name, flag.help):
+            kind = list[str] if lists and flag.kind is str else flag.kind
+            yield flag._replace(kind=kind, help=help, required=flag.name in required)
+    for part in PARTS:
+        yield from _reading_flags(part).values() if command in part.commands else ()
+
+
+def _reading_flags(part: type[Part]) -> dict[str, Flag]:
+    """For a part that reads a table: its own flags for columns, and a twin of every other."""
+    twins = {
+        flag.name: flag._replace(
+            spellings=flag.spellings.replace("--", f"{part.flag.spellings}-"),
+            help=f"As {flag.spellings.partition('/')[0]} in evaluate, for that file.",
         )
-        for name, (kind, spellings, metavar, help) in declared.items()
-        if name not in without
-    ]
-    taken = (part for part in PARTS if part.keyword not in refused)
-    flags += [flag(*reading) for part in taken for reading in part.reading_flags.values()]
-
-    def prepare(given: Given) -> Given:
-        with running():
-            for part in PARTS:
-                if part.keyword in given and part.keyword in refused:
-                    if part.departs(given[part.keyword]):
-                        raise part.refusal(command)
-                else:
-                    _read_as_flags_say(part, given)
-        return given
-
-    return with_flags("problem", flags, prepare)
+        for flag in READING_VALUES
+        if part.column_flags and not flag.name.endswith("column")
+    }
+    return {**part.column_flags, **twins}
 
 
-def _read_as_flags_say(part: type[Part], given: Given) -> None:
-    """Take the part's reading flags out of `given`, and apply them to its value."""
-    names = {option: flag(*reading).name for option, reading in part.reading_flags.items()}
-    if options := {option: given.pop(name) for option, name in names.items() if name in given}:
-        if part.keyword not in given:
-            used = part.reading_flags[next(iter(options))].spellings
-            raise InputError(f"{used} needs a file in {part.flag.spellings}")
-        value = given[part.keyword]
-        several = isinstance(value, list)
-        read = [part.read(one, **options) for one in (value if several else [value])]
-        given[part.keyword] = read if several else read[0]
+def with_parts_read(command: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Refuse the parts that the command does not take, and read the others as their flags say."""
+    for part in PARTS:
+        value, flags = given.get(part.keyword), _reading_flags(part)
+        if value is not None and command not in part.commands and part.departs(value):
+            raise part.refusal(command)
+        if options := {key: given.pop(f.name) for key, f in flags.items() if f.name in given}:
+            if value is None:
+                used = flags[next(iter(options))].spellings
+                raise InputError(f"{used} needs a file in {part.flag.spellings}")
+            several = isinstance(value, list)
+            read = [part.read(one, **options) for one in (value if several else [value])]
+            given[part.keyword] = read if several else read[0]
+    return given

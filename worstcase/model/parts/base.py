@@ -22,10 +22,17 @@ _WHY_REFUSED = {
 
 
 class Flag(NamedTuple):
-    kind: type
-    spellings: str  # with spaces between them
+    kind: Any
+    spellings: str  # with spaces between them; without a dash, it is a positional argument
     metavar: str | None
     help: str
+    required: bool = False
+    hidden: bool = False
+
+    @property
+    def name(self) -> str:
+        """The keyword that its value is passed under."""
+        return self.spellings.split()[0].lstrip("-").partition("/")[0].replace("-", "_")
 
 
 class Axis(NamedTuple):
@@ -61,7 +68,7 @@ class Part:
     kind: ClassVar[Kind]
     flag: ClassVar[Flag]
     list_help: ClassVar[str | None] = None  # of that flag in a sweep
-    reading_flags: ClassVar[Mapping[str, Flag]] = {}  # by the option of `read` that each one sets
+    column_flags: ClassVar[Mapping[str, Flag]] = {}  # if it reads a table; by the option of `read`
     defaults: ClassVar[Mapping[str, Callable[[Fields], Any]]] = {}  # for other fields, by name
     columns: ClassVar[Mapping[str, type]]  # in summary.csv
     headings: ClassVar[tuple[str, ...]]  # in printed tables

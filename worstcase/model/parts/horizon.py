@@ -21,28 +21,8 @@ _UNUSED_PICKS = (
 )
 
 
-def _as_for_data(option: str, kind: Any) -> tuple[str, Flag]:
-    name = option.replace("_", "-")
-    spelling = f"--horizon-{name}" + "/--horizon-no-header" * (option == "header")
-    return option, Flag(
-        kind, spelling, None if kind is bool else "TEXT", f"As --{name} in evaluate, for that file."
-    )
-
-
 def _column(spelling: str, holds: str) -> Flag:
     return Flag(str, spelling, "NAME|NUMBER", f"The column of that file that holds {holds}.")
-
-
-_READING_FLAGS = dict(
-    [
-        ("column", _column("--horizon-column", "the number of items")),
-        ("count_column", _column("--horizon-frequencies", "how often each number occurs")),
-        *(_as_for_data(name, str) for name in ("decimal", "delimiter", "encoding", "sheet")),
-        *(_as_for_data(name, str) for name in ("header_row", "negatives", "positions_from")),
-        *(_as_for_data(name, list[str]) for name in ("na", "where", "skip_rows", "keep_rows")),
-        *(_as_for_data(name, bool) for name in ("samples", "header")),
-    ]
-)
 
 
 def _largest_count(fields: Fields) -> int:
@@ -76,7 +56,10 @@ class RandomHorizon(Part):
         "only when no more items come.",
     )
     flag = Flag(str, "--horizon", "LAW", 'A random number of items: a file, or "poisson(20)".')
-    reading_flags = _READING_FLAGS
+    column_flags = {
+        "column": _column("--horizon-column", "the number of items"),
+        "count_column": _column("--horizon-frequencies", "how often each number occurs"),
+    }
     list_help = f"{flag.help} May be repeated."
     defaults = {"n": _largest_count}
     refused_as = "no --horizon"
