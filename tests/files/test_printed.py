@@ -14,7 +14,8 @@ import pytest
 from oracles_items import on_distribution, worst_layer
 
 import worstcase as w
-from worstcase.model.definition import definition_of
+from worstcase.model.parts import Part
+from worstcase.model.parts.ex_ante import ExAnte
 
 # Each with what its proposition must say.
 PROBLEMS = {
@@ -88,11 +89,11 @@ def test_the_proposition_states_the_problem_the_bounds_and_the_tables(problem, p
 
 
 def test_a_part_that_the_texts_cannot_state_is_refused(monkeypatch):
-    problem = w.Problem(1, 1, 2)
-    stated = problem.as_json() | {"discount": 0.9}
-    monkeypatch.setattr(w.Problem, "as_json", lambda _: stated)
-    with pytest.raises(w.InputError, match="cannot state a problem with discount"):
-        definition_of(problem)
+    small = w.simplify(k=1, n=2, ex_ante=True, atoms=2)
+    monkeypatch.setattr(ExAnte, "commands", Part.commands)  # as a new part starts out
+    for spell_out in (small.latex, small.script, lambda: w.simplify(small, atoms=2, latex="s.tex")):
+        with pytest.raises(w.InputError, match="--latex or --script takes no --ex-ante"):
+            spell_out()
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

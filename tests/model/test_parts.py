@@ -213,6 +213,13 @@ def test_the_checker_names_nothing_of_the_solver():
         ), path
 
 
+def test_only_the_parts_and_the_checker_read_a_parts_field():
+    """All other code reads the `Terms`, so it serves any part that changes them in the same way."""
+    field = re.compile(rf"problem\.({'|'.join(FIELDS[4:])})\b")
+    sources = (path for path in (ROOT / "worstcase").rglob("*.py") if "parts" not in path.parts)
+    assert [path.name for path in sources if field.search(path.read_text())] == []
+
+
 def test_a_range_from_0_is_the_ordinary_ratio_for_every_command():
     assert run_json("compare -k 2 -n 5 --range 0,2") == run_json("compare -k 2 -n 5")
     assert run_json("infimum -k 1 --range 0,2")["equals_limit"]

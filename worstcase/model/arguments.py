@@ -20,6 +20,8 @@ Range = Iterable[float] | str | None
 
 def whole_number(name: str, value: object) -> int:
     """A positive whole number, from 7, 7.0, "1e4" or "10_000"."""
+    if type(value) is int and 0 < value < 10**19:  # an optimiser may state very many problems
+        return value
     try:
         number = Decimal(str(value))
     except InvalidOperation:

@@ -32,7 +32,7 @@ def balayage(problem: Problem, distribution: Distribution | HasDistribution) -> 
     """
     distribution = distribution_of(distribution)
     values, top = distribution.values, distribution.values[-1]
-    bottom = min(problem.range[0], values[0]) if problem.range else 0.0
+    bottom = min(problem.terms.ends[0], values[0]) if problem.terms.ends else 0.0
     if top == bottom:
         return distribution
     thresholds = optimal_thresholds(problem, distribution)[reachable(problem)]

@@ -26,13 +26,13 @@ def placed_in_range(problem: Problem, layers: AnyLayers, rare: float = 0.0) -> A
 
     A tail becomes a top atom of probability `rare`, taken from the largest values.
     """
-    if problem.range is None:
+    if problem.terms.ends is None:
         return layers
     values, exceed = layers.values, layers.exceed
     if layers.tail and rare:
         values = np.append(values, values[-1] + layers.tail / rare)
         exceed = np.append(np.maximum(exceed, rare), 0.0)
-    low, high = problem.range
+    low, high = problem.terms.ends
     if not 0 < values[-1] < np.inf:
         return replace(layers, values=np.array([high]), exceed=np.zeros(1), tail=0.0)
     stretched = np.minimum(low + (high - low) * (values / values[-1]), high)
@@ -77,7 +77,7 @@ def regret_on(problem: Problem, distribution: Layers | HasDistribution) -> float
 
 def adversary_score(problem: Problem, adversary: Layers, allowance: float) -> float:
     """The best gambler's score on a distribution, raised by a relative allowance for rounding."""
-    if problem.regret:
+    if problem.terms.difference:
         spread = adversary.values[-1] - adversary.values[0]
         return problem.score(float(regret_on(problem, adversary) - allowance * spread))
     return best_value(problem, adversary) / prophet_value(problem, adversary) * (1 + allowance)
@@ -85,4 +85,4 @@ def adversary_score(problem: Problem, adversary: Layers, allowance: float) -> fl
 
 def policy_score(problem: Problem, guarantee: float, allowance: float) -> float:
     """A policy's guarantee as a score, lowered by the same allowance."""
-    return problem.score(guarantee) - allowance * (1.0 if problem.regret else guarantee)
+    return problem.score(guarantee) - allowance * (1.0 if problem.terms.difference else guarantee)

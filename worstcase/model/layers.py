@@ -42,7 +42,7 @@ def _values_on_layers(
     quantiles, visits, unused = states_of(problem, policy)
     kinks, visits = kinks_of(quantiles, visits)
     intercepts, slopes = np.append(0.0, np.cumsum(kinks * visits)), sums_from_end(visits)
-    low, high = problem.range or (0.0, 1.0)
+    low, high = problem.terms.ends or (0.0, 1.0)
 
     def values(u: Floats) -> tuple[Floats, Floats]:
         piece = np.searchsorted(kinks, u)
@@ -94,7 +94,8 @@ def layers_as_bad_as(problem: Problem, policy: Policy | RatePolicy, bound: float
 
 def layer_distribution(problem: Problem, layer: float) -> Distribution | Intensity:
     """The layer itself. The limit u → 0 is a pure tail; on a range, it is a constant."""
-    kind, (low, high) = Intensity if problem.is_limit else Distribution, problem.range or (0.0, 1.0)
+    kind = Intensity if problem.is_limit else Distribution
+    low, high = problem.terms.ends or (0.0, 1.0)
     if layer == 0 and problem.has_tail:
         return kind(np.zeros(1), np.zeros(1), 1.0)
     if layer == 0 or (layer == 1 and not problem.is_limit):

@@ -48,8 +48,7 @@ class _Stretch(NamedTuple):
 
 
 def mixture_of(problem: Problem) -> Mixture:
-    assert problem.horizon
-    chances = np.array([0.0, *problem.horizon.probabilities[: problem.last_item]])
+    chances = np.array([0.0, *problem.terms.counts[: problem.last_item]])
     biased = chances / math.fsum(chances * np.arange(len(chances)))  # P(N = i) / E N
     weights = np.array(problem.rank_weights)
     atom = math.fsum(

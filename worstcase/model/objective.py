@@ -32,9 +32,9 @@ class Objective(NamedTuple):
 def objective_of(problem: Problem, unused_picks: float = 0.0) -> Objective:
     """`unused_picks` is the expected number of picks that do not even collect LOW."""
     per_pick = problem.prophet_items / problem.prophet_picks
-    low, high = problem.range or (0.0, math.inf)
+    low, high = problem.terms.ends or (0.0, math.inf)
     floor = low / (high - low)
-    if problem.regret:
+    if problem.terms.difference:
         return Objective(-floor * unused_picks, -problem.k * per_pick, 1.0, 0.0)
     return Objective(floor * (problem.k - unused_picks), 0.0, floor, per_pick)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -78,11 +79,12 @@ class Problem(Named, Measured):
         horizon: Any = None,
         **parts: Any,
     ) -> None:
-        state = dict.fromkeys(FIELDS) | stated(locals(), parts)
+        state = stated(locals(), parts)
         if parts:
             raise TypeError(f"unexpected keyword argument {next(iter(parts))!r}")
         state["k"] = k = whole_number("k", k)
-        state["weights"] = weights = None if weights is None else checked_weights(weights)
+        if weights is not None:
+            state["weights"] = weights = checked_weights(weights)
         state["l"] = l = (len(weights) if weights else k) if l is None else whole_number("l", l)
         if weights and len(weights) != l:
             raise InputError(f"l = {l} needs {l} weights, not {len(weights)}")
@@ -97,9 +99,9 @@ class Problem(Named, Measured):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The class is frozen, so it is filled in through its dictionary."""
-        state = _NOT_GIVEN | {name: value for name, value in state.items() if value is not None}
+        state = _NOT_GIVEN | {name: value for name, value in state.items() if value}
         vars(self).update(state)
-        parts = tuple(found for part in PARTS if (found := part.of(state)))
+        parts = tuple([found for p in PARTS if state[p.keyword] and (found := p.of(state))])
         items = 1.0 if self.is_limit else float(self.n)
         terms = Terms(items, items, float(self.n))
         for part in parts:
@@ -136,8 +138,8 @@ class Problem(Named, Measured):
 
     def draw_items(self, random: Any, trials: int) -> tuple[Any, Any]:
         """How many items the gambler and the prophet see in each trial; one number if fixed."""
-        if draw := self.terms.draw_counts:
-            return (draw(random, trials),) * 2
+        if chances := self.terms.counts:
+            return (1 + random.choice(len(chances), trials, p=chances),) * 2
         return self.items, int(self.prophet_items)
 
     @property
@@ -191,7 +193,9 @@ class Problem(Named, Measured):
     @property
     def family(self) -> "Problem":
         """What the problems that differ only in n have in common: their limit, if they have one."""
-        return self.with_n("inf") if all(part.has_limit() for part in self.parts) else self
+        with suppress(InputError):
+            return self.with_n("inf")
+        return self
 
     @property
     def first_come(self) -> "Problem":

@@ -68,7 +68,7 @@ class Game:
         # Beyond these quantiles a long run takes its picks at once, and their odds underflow.
         fastest = np.minimum(0.5 * MAX_SLOT_ARRIVALS / runs.durations, 0.9 * self.largest_quantile)
         self._fastest = np.where(runs.leads > 0, fastest, 1.0)[:, None]
-        if self.problem.horizon:
+        if self.problem.terms.arrivals:
             self._comes = if_items_come(self.problem, np.ones((runs.rows, 1)))
         self._last_pick = np.empty((runs.rows, 1))
 
@@ -79,7 +79,7 @@ class Game:
         """
         if self.runs.each_item:
             visits = forward_pass(frozen(quantiles))
-            return visits * self._comes if self.problem.horizon else visits
+            return visits * self._comes if self.problem.terms.arrivals else visits
         step = 0.0 if self.problem.is_limit else 1.0
         return occupancy(self.runs.durations, frozen(np.minimum(quantiles, self._fastest)), step)
 

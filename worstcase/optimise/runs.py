@@ -39,7 +39,7 @@ class Runs:
         if problem.is_limit:
             self.count = min(count, most)
             self.edges = graded_times(self.count)
-        elif 2 * count >= most or problem.horizon:  # a random horizon can end at any item
+        elif 2 * count >= most or problem.terms.arrivals:  # the items can end at any one
             self.count, self.edges = most, np.arange(most + 1.0)
         else:
             single = np.arange(k + 1.0)
@@ -49,7 +49,8 @@ class Runs:
         self.each_item = self.finest and not problem.is_limit
         self.durations = rises(self.edges)
         self.rows = len(self.durations)
-        self.goes_on = chances_to_go_on(problem)[:most] if problem.horizon else np.ones(self.rows)
+        is_random = problem.terms.arrivals
+        self.goes_on = chances_to_go_on(problem)[:most] if is_random else np.ones(self.rows)
         # A run takes the thresholds of its middle. From there to the next run is its lead.
         self.leads = (self.durations - (0 if problem.is_limit else 1)) / 2
 

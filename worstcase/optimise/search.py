@@ -66,7 +66,7 @@ def _search(bracket: Bracket, method: str, progress: Progress) -> Solution:
         if method == "equilibrium" and not stopped:
             ladder = _Ladder(bracket, progress, interrupt)
             stopped = ladder.climb()
-            if problem.horizon and not stopped:
+            if problem.terms.arrivals and not stopped:
                 stopped = ladder.go_on_by_rounds()
             steps = ladder.steps
             del ladder
@@ -202,6 +202,6 @@ class _Ladder:
             return _STALLS  # more runs will do more
         if self.bracket.goal < 10 * _NEWTONS_REACH and gap < _PROMISING_GAP:
             return _STALLS_PAST_NEWTON
-        if self.problem.horizon:
+        if self.problem.terms.arrivals:
             return _STALLS_WITH_A_HORIZON
         return _STALLS_WITH_EQUAL_WEIGHTS if min(self.problem.rank_weights) == 1 else _STALLS

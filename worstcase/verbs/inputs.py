@@ -66,7 +66,7 @@ def data_and_problem(
 
 def stated_range(problem: Problem, given: Range) -> tuple[float, float] | None:
     """A `Problem` forgets a range from 0, which restricts no ratio. The data must still fit it."""
-    return problem.range or (None if given is None else checked_range(given))
+    return problem.terms.ends or (None if given is None else checked_range(given))
 
 
 def source_of(

@@ -1,11 +1,13 @@
-"""What the proposition and the script share: a statement, and the way to fill a template."""
+"""Fill the templates that spell a small witness out, for a reader who lacks this package."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from worstcase.model.definition import definition_of
-from worstcase.model.printed import SmallDistribution, SmallPolicy
+from worstcase.display import number_text
+from worstcase.model.parts.base import SPELT_OUT
+from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_text
 from worstcase.model.problem import Problem
 
 
@@ -35,6 +37,20 @@ def filled(template: str, statement: Statement, **helpers: Callable[..., Any]) -
         undefined=StrictUndefined,
         keep_trailing_newline=True,
     )
+    (problem := statement.problem).require(SPELT_OUT)  # or the text would state another problem
+    terms = problem.terms
+    given = statement._asdict() | vars(problem) | terms._asdict() | helpers
+    given["n"] = None if problem.is_limit else problem.items
+    given["prophet_items"] = terms.prophet_items != terms.gambler_items and terms.prophet_items
+    given["counts"] = {count: chance for count, chance in enumerate(terms.counts, 1) if chance}
     source = files(__package__).joinpath(template).read_text("utf-8")
-    given = statement._asdict() | definition_of(statement.problem)._asdict() | helpers
     return environment.from_string(source).render(given)
+
+
+def _words(numbers: Iterable[Decimal | float]) -> str:
+    return " ".join(decimal_text(x) if isinstance(x, Decimal) else number_text(x) for x in numbers)
+
+
+def script(statement: Statement) -> str:
+    """For a finite n, a check that needs only Python's standard library."""
+    return filled("check.py.jinja", statement, words=_words)

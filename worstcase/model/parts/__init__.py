@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from worstcase.errors import InputError
 from worstcase.model.arguments import item_count
 from worstcase.model.parts.base import Fields, Part
 from worstcase.model.parts.ex_ante import ExAnte
@@ -22,32 +21,26 @@ def states_n(fields: Collection[str]) -> bool:
 
 
 def files_of(fields: Fields) -> dict[str, str]:
-    return {p.keyword: file for p in PARTS if (file := p.file_of(fields[p.keyword]))}
+    """A value that was read from a file names it as its `file`. No command writes over that."""
+    return {name: value.file for name, value in fields.items() if getattr(value, "file", None)}
 
 
 def settle_parts(state: dict[str, Any]) -> dict[str, str]:
     """Replace n and each part, as the user gave them, by their checked values.
 
-    It returns the files that were read.
+    `state` holds only what was given. It returns the files that were read.
     """
-    for part in PARTS:
-        if state[part.keyword] is not None:
-            state[part.keyword] = part.read(state[part.keyword])
+    given = [part for part in PARTS if part.keyword in state]
+    for part in given:
+        state[part.keyword] = part.read(state[part.keyword])
         for name, default in part.defaults.items():
-            if state[part.keyword] is not None and state[name] is None:
+            if state[part.keyword] is not None and name not in state:
                 state[name] = default(state)
-    state["n"], files = item_count(state["n"]), files_of(state)
-    before = ["weights"] * bool(state["weights"]) + ["limit"] * (state["n"] == math.inf)
-    for part in PARTS:
+    state["n"], files = item_count(state.get("n")), files_of(state) if given else {}
+    others = ["weights"] * ("weights" in state) + ["limit"] * (state["n"] == math.inf)
+    for part in given:
         if state[part.keyword] is not None:
-            _refuse_company(part, before)
+            part.check_company(others)
             state[part.keyword] = part.checked(state[part.keyword], state)
-            before = [part.keyword] * bool(part.of(state)) + before
+            others = [part.keyword] * bool(state[part.keyword]) + others
     return files
-
-
-def _refuse_company(part: type[Part], others: list[str]) -> None:
-    for other in others:
-        if other not in part.goes_with:
-            flag = part.flag.spellings.split()[0]
-            raise InputError(f"{flag} does not go with {part.reasons.get(other, other)}")

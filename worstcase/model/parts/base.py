@@ -9,10 +9,11 @@ from worstcase.model.kinds import Kind
 from worstcase.model.parts.terms import Terms
 
 Fields = Mapping[str, Any]
-"""The fields of a `Problem`, by name. While it is being built, later parts are still as given."""
+"""The fields of a `Problem`, by name. While it is being built, only those that were given."""
 
 ON_RATIOS = ("evaluate", "simulate")
 ON_ANY = ("solve", "simplify", "verify", "export", "audit", "sweep", "report", "plot")
+SPELT_OUT = "--latex or --script"  # among a part's commands once both templates can state it
 _WHY_REFUSED = {
     "compare": "the published bounds are on the ratio over all laws, with n items for both sides",
     "infimum": "its theorem is proved for the ratio over all laws, with n items for both sides",
@@ -86,18 +87,13 @@ class Part:
 
     @classmethod
     def of(cls, fields: Fields) -> Self | None:
-        """The part, if a problem with these checked fields has it."""
-        return cls(fields[cls.keyword]) if fields[cls.keyword] else None
+        """The part of a problem that has its keyword; None if another part takes its place."""
+        return cls(fields[cls.keyword])
 
     @classmethod
     def read(cls, given: Any, **options: Any) -> Any:
         """The work on a user's value that does not depend on the sizes. A sweep does it once."""
         return (bool(given) or None) if cls.flag.kind is bool else given
-
-    @classmethod
-    def file_of(cls, value: Any) -> str | None:
-        """The file that `read` took this value from. No command writes over it."""
-        return None
 
     @classmethod
     def choices(cls, given: Any) -> list[Any]:
@@ -106,6 +102,13 @@ class Part:
         is_list = isinstance(given, list | tuple) and bool(given)
         several = is_list and not any(isinstance(one, Number) for one in given)
         return list(given) if several else [given]
+
+    @classmethod
+    def check_company(cls, others: list[str]) -> None:
+        for other in others:
+            if other not in cls.goes_with:
+                flag = cls.flag.spellings.split()[0]
+                raise InputError(f"{flag} does not go with {cls.reasons.get(other, other)}")
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
@@ -126,10 +129,6 @@ class Part:
     def refusal(cls, what: str, reason: str | None = None) -> InputError:
         why = reason or cls.reasons.get(what) or _WHY_REFUSED.get(what, "it is not built for that")
         return InputError(f"{what} takes {cls.refused_as}: {why}")
-
-    def has_limit(self) -> bool:
-        """Whether the same value makes sense at n = inf."""
-        return "limit" in self.goes_with
 
     def applied_to(self, terms: Terms, fields: Fields) -> Terms:
         """The terms of the game, as this part changes them."""

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from worstcase.model.kinds import Kind
-from worstcase.model.parts.base import Fields, Flag, Names, Part
+from worstcase.model.parts.base import SPELT_OUT, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
 
 
@@ -37,6 +37,7 @@ class ExAnte(Part):
     headings = ("prophet",)
 
     refused_as = "no --ex-ante"
+    commands = (*Part.commands, SPELT_OUT)
     methods = ("equilibrium",)
     goes_with = ("limit", "range", "regret", "m")
     reasons = {

@@ -10,7 +10,7 @@ from worstcase.display import horizon_text
 from worstcase.errors import InputError
 from worstcase.model.horizon import MAX_HORIZON, Horizon
 from worstcase.model.kinds import Kind
-from worstcase.model.parts.base import Axis, Fields, Flag, Names, Part
+from worstcase.model.parts.base import SPELT_OUT, Axis, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
 
 MAX_HORIZON_STATES = 10**6  # a proved solve of so many takes about a minute
@@ -63,7 +63,7 @@ class RandomHorizon(Part):
     list_help = f"{flag.help} May be repeated."
     defaults = {"n": _largest_count}
     refused_as = "no --horizon"
-    commands = (*Part.commands, "a plot of thresholds on data")
+    commands = (*Part.commands, SPELT_OUT, "a plot of thresholds on data")
     methods = ("equilibrium", "newton")
     goes_with = ("weights",)
     reasons = {
@@ -91,10 +91,6 @@ class RandomHorizon(Part):
         return law
 
     @classmethod
-    def file_of(cls, value: Any) -> str | None:
-        return value and value.file
-
-    @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         """The law conditioned on 1..n. If N is then always n, the problem is the ordinary one."""
         n = fields["n"]
@@ -119,11 +115,7 @@ class RandomHorizon(Part):
     def applied_to(self, terms: Terms, fields: Fields) -> Terms:
         law = self.value
         means = {"gambler_items": law.mean, "prophet_items": law.mean}
-        return terms._replace(**means, arrivals=law.at_least, draw_counts=self._draw)
-
-    def _draw(self, random: Any, trials: int) -> Any:
-        chances = self.value.probabilities
-        return 1 + random.choice(len(chances), trials, p=chances)
+        return terms._replace(**means, arrivals=law.at_least, counts=law.probabilities)
 
     def names(self) -> Names:
         law, label = self.value, self.value.label

@@ -8,7 +8,7 @@ from worstcase.display import number_text, prophet_items_text
 from worstcase.errors import ImpossibleSizes, InputError
 from worstcase.model.arguments import Size, size_list, whole_number
 from worstcase.model.kinds import Kind
-from worstcase.model.parts.base import Axis, Fields, Flag, Names, Part
+from worstcase.model.parts.base import SPELT_OUT, Axis, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
 
 MAX_PROPHET_ITEMS = 10**9
@@ -57,6 +57,7 @@ class ProphetItems(Part):
     )
     list_help = "A list of the prophet's own numbers of items, such as 10,20 or 0.5n,n,2n."
     refused_as = "no -m (--prophet-items)"
+    commands = (*Part.commands, SPELT_OUT)
     goes_with = ("weights", "limit", "range", "regret")
     columns = {"m": object}
     headings = ("m",)
@@ -92,14 +93,11 @@ class ProphetItems(Part):
         return None if m == n else m
 
     def applied_to(self, terms: Terms, fields: Fields) -> Terms:
-        if self.has_limit():
+        if isinstance(self.value, str):
             return terms._replace(prophet_items=float(self.value.removesuffix("n")))
         return terms._replace(prophet_items=float(self.value), prophet_most=float(self.value))
 
     def names(self) -> Names:
         m, text = self.value, prophet_items_text(self.value)
-        row = (text if self.has_limit() else m,)
+        row = (text if isinstance(m, str) else m,)
         return Names({"m": m}, f"m{m}", f"m={text}", row, (text,), condition=f"m = {text}")
-
-    def has_limit(self) -> bool:
-        return isinstance(self.value, str)

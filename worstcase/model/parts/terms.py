@@ -11,13 +11,12 @@ class Terms(NamedTuple):
     prophet_items: float
     prophet_most: float  # the most items that she can see; infinite in the limit
     arrivals: tuple[float, ...] = ()  # the chance that each item comes; empty if all of them do
+    counts: tuple[float, ...] = ()  # and then the chance that each is the last
     ends: tuple[float, float] | None = None  # every value lies between these
     difference: bool = False  # whether the two means are subtracted, and not divided
     prophet_quantile: float = 0.0  # if not 0, she takes this top quantile, and not her best ℓ
-    # For simulation: from a generator and a number of trials, the items in each trial.
-    draw_counts: Callable[[Any, int], Any] | None = None
-    # Likewise the quantiles of the items that she takes, if those are not her best ℓ. Each trial
-    # has a row, which is filled up with infinities. Each item counts as much as her best would.
+    # If so, for simulation: from a generator and a number of trials, the quantiles of her items.
+    # Each trial has a row, filled up with infinities. Each item counts as much as her best would.
     draw_prophet: Callable[[Any, int], Any] | None = None
 
 

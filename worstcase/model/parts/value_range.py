@@ -8,7 +8,7 @@ from typing import Any, Self
 from worstcase.display import number_text, range_text
 from worstcase.errors import InputError
 from worstcase.model.kinds import Kind
-from worstcase.model.parts.base import ON_ANY, ON_RATIOS, Fields, Flag, Names, Part
+from worstcase.model.parts.base import ON_ANY, ON_RATIOS, SPELT_OUT, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
 
 RANGE_LIMITS = 1e-100, 1e100  # of an end other than 0, so that no product leaves binary64
@@ -51,12 +51,13 @@ class ValueRange(Part):
     flag = Flag(str, "--range", "LOW,HIGH", "Allow only values in this range.")
     list_help = "Allow only values in this range. May be repeated."
     refused_as = "no range and no regret"
+    commands = (*Part.commands, SPELT_OUT)
     columns = {"range_low": float, "range_high": float, "regret": bool}
     headings = ("LOW", "HIGH")
 
     @classmethod
     def of(cls, fields: Fields) -> Self | None:
-        return cls(fields["range"]) if fields["range"] and not fields["regret"] else None
+        return None if fields["regret"] else cls(fields["range"])
 
     @classmethod
     def choices(cls, given: Any) -> list[Any]:
@@ -69,7 +70,7 @@ class ValueRange(Part):
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         ends = checked_range(value)
-        if ends[0] > 0 or fields["regret"]:
+        if ends[0] > 0 or fields.get("regret"):
             return ends
         remark = "a range from LOW = 0 restricts no ratio, so this is the ordinary ratio"
         logging.getLogger("worstcase").warning(remark)
@@ -80,7 +81,7 @@ class ValueRange(Part):
         return given is True or checked_range(given)[0] > 0
 
     def applied_to(self, terms: Terms, fields: Fields) -> Terms:
-        return terms._replace(ends=self.value, difference=bool(fields["regret"]))
+        return terms._replace(ends=self.value, difference=fields["regret"])
 
     def names(self) -> Names:
         ends, regret = tuple(map(number_text, self.value)), self.keyword == "regret"
@@ -113,7 +114,8 @@ class Regret(ValueRange):
     flag = Flag(bool, "--regret", None, "Bound prophet minus gambler, on [0, 1] or on --range.")
     list_help = flag.help
     defaults = {"range": lambda _: (0.0, 1.0)}
-    commands = ON_ANY
+    refused_as = "no regret"
+    commands = (*ON_ANY, SPELT_OUT)
     goes_with = ("weights", "limit", "range")
     reasons = dict.fromkeys(
         ON_RATIOS,
@@ -123,14 +125,8 @@ class Regret(ValueRange):
 
     @classmethod
     def of(cls, fields: Fields) -> Self | None:
-        return cls(fields["range"]) if fields["regret"] else None
+        return cls(fields["range"])
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         return True
-
-    @classmethod
-    def refusal(cls, what: str, reason: str | None = None) -> InputError:
-        if what in ON_RATIOS:  # they do take a range
-            return InputError(f"{what} takes no regret: {cls.reasons[what]}")
-        return super().refusal(what, reason)

@@ -36,7 +36,7 @@ class NewtonSearch:
         self.bracket, self.progress, self.interrupt = bracket, progress, interrupt
         self.problem, self.steps = bracket.problem, 0
         self._smooth_gap = 1.0
-        self._rounds_due = _FIRST_ROUNDS if self.problem.horizon else 0.0
+        self._rounds_due = _FIRST_ROUNDS if self.problem.terms.arrivals else 0.0
         boxes = Boxes(self.problem, first_knots(self.problem))
         # With fewer runs than the largest rate, the midpoint rule would not keep V convex.
         rate = boxes.knots[-1] * self.problem.gambler_items

@@ -45,7 +45,7 @@ class FewValues:
         self._heed_interrupt = heed_interrupt
         self._law, self._objective = quantile_law(problem), objective_of(problem)
         self._goes_on = chances_to_go_on(problem)
-        self._low, self._high = problem.range or (0.0, math.inf)
+        self._low, self._high = problem.terms.ends or (0.0, math.inf)
         self._span = 1.0 if problem.has_tail else self._high - self._low
         self.goal = problem.score(getattr(best, problem.policy_side))
 

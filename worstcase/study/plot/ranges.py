@@ -25,7 +25,7 @@ def solved(problem: Problem) -> Solution:
 
 def range_figure(problem: Problem, progress: Progress = silent) -> Figure:
     """The worst ratio against HIGH/LOW, with the problem's own range marked."""
-    own = problem.range[1] / problem.range[0] if problem.range else 1.0
+    own = ends[1] / ends[0] if (ends := problem.terms.ends) else 1.0
     decades = max(_DECADES, 1.1 * np.log10(own))
     # The curve is steepest at the left, so the points crowd there.
     spreads = 10 ** (decades * np.linspace(0, 1, _SPREADS) ** 2)
@@ -37,9 +37,9 @@ def range_figure(problem: Problem, progress: Progress = silent) -> Figure:
     figure, (panel,) = panels()
     panel.plot(spreads, ratios, color=BLUE, label="values between LOW and HIGH")
     panel.axhline(unbounded, color=GREY, linestyle="--", label=f"any values: CR ≈ {unbounded:.4f}")
-    if problem.range:
+    if ends:
         ratio = solved(problem).lower
-        label = f"values in {range_text(problem.range)}: ≈ {ratio:.4f}"
+        label = f"values in {range_text(ends)}: ≈ {ratio:.4f}"
         panel.plot([own], [ratio], "o", color=ORANGE, label=label)
     title = case_title(problem.with_range(None))
     panel.set(xscale="log", xlim=(1, spreads[-1]), xlabel="HIGH / LOW", ylabel="worst-case ratio")

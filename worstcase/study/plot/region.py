@@ -121,10 +121,10 @@ def region_figure(problem: Problem, progress: Progress = silent) -> Figure:
         (0.0, 1 / ratio, GREY, f"ratio on any values: CR ≈ {ratio:.4f}"),
         (regret.upper, 1.0, ORANGE, f"largest regret ≈ {regret.upper:.4f}"),
     ]
-    if problem.range and not problem.regret:
-        low, high = problem.range
+    if problem.terms.ends and not problem.terms.difference:
+        low, high = problem.terms.ends
         bounded = solved(problem).lower
-        label = f"ratio on {range_text(problem.range)}, moved to [0, 1]: ≈ {bounded:.4f}"
+        label = f"ratio on {range_text((low, high))}, moved to [0, 1]: ≈ {bounded:.4f}"
         lines.append((low / (high - low) * (1 / bounded - 1), 1 / bounded, GREEN, label))
 
     figure, axes = panels(1, 2, (4.8, 4.9))

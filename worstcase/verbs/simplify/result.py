@@ -9,8 +9,7 @@ from worstcase.display import Summary, bound_text, excess_text, plural
 from worstcase.errors import InputError
 from worstcase.files.claims import sizes_of, witnesses_of
 from worstcase.files.printed.proposition import proposition
-from worstcase.files.printed.script import script
-from worstcase.files.printed.templates import Statement
+from worstcase.files.printed.templates import Statement, script
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy

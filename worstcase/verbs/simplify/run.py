@@ -17,7 +17,7 @@ from worstcase.files.printed.tables import write_values, write_windows
 from worstcase.files.results import problem_in, write_claim
 from worstcase.files.tables import check_distribution_path
 from worstcase.model.arguments import Size, Weights, whole_number
-from worstcase.model.definition import definition_of
+from worstcase.model.parts.base import SPELT_OUT
 from worstcase.model.problem import Problem
 from worstcase.optimise.small.rounding import MAX_DIGITS
 from worstcase.optimise.small.search import (
@@ -178,7 +178,7 @@ def _check_files(problem: Problem, result: Any, files: dict[str, PathLike | None
     if files["script"] is not None and problem.is_limit:
         raise InputError(NO_SCRIPT_IN_THE_LIMIT)
     if (files["latex"], files["script"]) != (None, None):
-        definition_of(problem)
+        problem.require(SPELT_OUT)
 
 
 def _searched(
