@@ -114,7 +114,16 @@ def infimum_text(
     return f"the infimum over all n of CR({problem}) is in {bracket_text(lower, upper)}"
 
 
-class Summary:
+class Restorable:
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle from an earlier release lacks the newer fields, which take their defaults."""
+        for field in getattr(self, "__dataclass_fields__", {}).values():
+            if callable(field.default_factory):
+                vars(self)[field.name] = field.default_factory()
+        vars(self).update(state)
+
+
+class Summary(Restorable):
     """Base of the result types: a title over labelled lines, as text or as HTML."""
 
     def title(self) -> str:
@@ -122,13 +131,6 @@ class Summary:
 
     def lines(self) -> list[tuple[str, str]]:
         raise NotImplementedError
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """A pickle from an earlier release lacks the newer fields, which take their defaults."""
-        for field in getattr(self, "__dataclass_fields__", {}).values():
-            if callable(field.default_factory):
-                vars(self)[field.name] = field.default_factory()
-        vars(self).update(state)
 
     def __repr__(self) -> str:
         lines = self.lines()
@@ -145,15 +147,10 @@ class Summary:
         return f"<table><caption{left}>{caption}</caption>{rows}</table>"
 
 
-class BracketSummary(Summary):
-    """Base of the results that have a `lower` and an `upper`, and may be `certified`."""
+class Bracketed:
+    """Base of the results that have a `lower` and an `upper`."""
 
     @property
     def gap(self: Any) -> float:
         """The width of the bracket."""
         return self.upper - self.lower
-
-    @property
-    def proved(self: Any) -> bool:
-        """Another name for `certified`."""
-        return self.certified

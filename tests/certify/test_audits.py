@@ -14,7 +14,7 @@ import worstcase as w
 from worstcase.certify.checker import check
 from worstcase.certify.claim import Claim, read_claim
 from worstcase.certify.witnesses import PolicyWitness, Sizes
-from worstcase.files.results import is_intact, write_claim
+from worstcase.files.results import file_content, is_intact
 
 
 def audit_of(problem, policy, layer, lower=None, upper=None):
@@ -99,7 +99,8 @@ def test_a_policy_that_takes_nothing_has_the_bracket_0_to_0(variant):
 def write_poor_audit(path):
     """Of a policy that takes the first item, and so gets half."""
     policy = PolicyWitness(np.ones((2, 1)))
-    write_claim(Claim(Sizes(1, 1, 2), 0.49, 0.51, None, policy, notes={"a": 1}, layer=0), path)
+    claim = Claim(Sizes(1, 1, 2), 0.49, 0.51, None, policy, notes={"a": 1}, layer=0)
+    Path(path).write_bytes(file_content(claim))
     return path
 
 

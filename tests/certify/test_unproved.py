@@ -105,3 +105,21 @@ def test_a_changed_ceiling_is_neither_printed_nor_saved_as_proved(change, compar
         assert not (comparison.verdict_proved or comparison.checkable)
         assert "(proved)" not in str(comparison) and "proved at most" not in str(comparison)
     assert rechecked(forged).quantile.ceiling == mine.quantile.ceiling
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: w.audit(0.5, k=1, n=2, brief=True),
+        lambda: w.simplify(k=1, n=2, atoms=2, certify=False),
+    ],
+)
+def test_no_kind_of_result_is_marked_as_proved_by_a_note(make):
+    with pytest.raises(w.InputError, match="extra cannot set certified"):
+        w.save(make(), "r.json", extra={"certified": True})
+
+
+def test_a_small_witness_is_saved_as_simplify_itself_writes_it():
+    w.save(w.simplify(k=1, n=3, atoms=3, steps=1, out="own.json"), "saved.json")
+    assert Path("saved.json").read_bytes() == Path("own.json").read_bytes()
+    assert w.load("saved.json").proved

@@ -76,6 +76,12 @@ def check(claim: Claim, progress: Progress = silent) -> Verification:
     return verification_of(claim, failures_of(claim, PARTS, progress))
 
 
+def require_proved(found: object) -> None:
+    """For a claim that we made ourselves. If that fails, the fault is ours and not the user's."""
+    if not found:
+        raise RuntimeError(f"the checker refused the search's own bound:\n{found}")
+
+
 def verify(path: str | os.PathLike[str], *, progress: Progress = silent) -> Verification:
     """Check one file in this process. `worstcase.verify` also takes many, on all cores."""
     return check(read_claim(path), progress)

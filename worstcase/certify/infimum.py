@@ -6,26 +6,26 @@ by lemma 5 of docs/proof.md or by the theorem in `infimum_theorem.py`.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import msgspec
 
 from worstcase.certify.infimum_statement import STATEMENT, Family, Statement, read_statement
 from worstcase.certify.infimum_theorem import Test, cap_failure, deficit, hypothesis_failure, level
-from worstcase.certify.verification import Verification
+from worstcase.certify.verification import SIDE_PARTS, Findings, Verification
 from worstcase.certify.witnesses import Sizes
-from worstcase.display import Summary, bound_text, infimum_text, width_text
-from worstcase.sealed import CHANGED, has_changed
+from worstcase.display import bound_text, infimum_text, width_text
+from worstcase.sealed import CHANGED
 
 __all__ = ["STATEMENT", "Family", "InfimumVerification", "check_statement", "read_statement"]
 
 _NO_UPPER = "no file proves an upper bound at n = inf"
-_LABELS = {"lower": "lower bound", "upper": "upper bound", "equals_limit": "equals the limit"}
 
 
 @dataclass(frozen=True, repr=False)
-class InfimumVerification(Summary):
+class InfimumVerification(Findings):
     """A claimed bracket on the infimum over every n, and whether it is proved. It is true if so.
 
     Attributes:
@@ -56,38 +56,25 @@ class InfimumVerification(Summary):
     claims_limit: bool = False
     limit_failure: str | None = None
     uses_theorem: bool = False
-    # The claims as they were checked. `replace` carries them along, so that a change shows.
-    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+    _CLAIM = (
+        "problem up_to lower upper lower_failure upper_failure claims_limit limit_failure "
+        "uses_theorem"
+    )
+    _PARTS = SIDE_PARTS | {"equals_limit": ("equals the limit", "limit_failure")}
 
-    def __post_init__(self) -> None:
-        if has_changed(self, " ".join(own.name for own in fields(self) if not own.kw_only)):
-            vars(self).update(lower_failure=CHANGED, upper_failure=CHANGED)
-            vars(self).update(limit_failure=CHANGED if self.claims_limit else None)
+    def _withdrawn(self) -> dict[str, object]:
+        limit = CHANGED if self.claims_limit else None
+        return {"lower_failure": CHANGED, "upper_failure": CHANGED, "limit_failure": limit}
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        super().__setstate__(state)
-        if "uses_theorem" not in state:  # a pickle from a release that kept no such record
-            vars(self).update(uses_theorem=self.claims_limit and self.problem.k > 1)
-            self.__post_init__()
-
-    @property
-    def failed(self) -> dict[str, str]:
-        """The reason for each of "lower", "upper" and "equals_limit" that is not proved."""
-        reasons = (self.lower_failure, self.upper_failure, self.limit_failure)
-        return {part: reason for part, reason in zip(_LABELS, reasons, strict=True) if reason}
-
-    @property
-    def verified(self) -> bool:
-        """Whether every claim is proved."""
-        return not self.failed
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from a release that kept no record of the theorem used it for any such claim."""
+        used = state.get("claims_limit", False) and state["problem"].k > 1
+        super().__setstate__({"uses_theorem": used} | state)
 
     @property
     def equals_limit(self) -> bool:
         """Whether all is proved, and that includes CR(n) ≥ CR(∞) at every n."""
         return self.claims_limit and self.verified
-
-    def __bool__(self) -> bool:
-        return self.verified
 
     def as_json(self) -> dict[str, object]:
         names = ("verified", "lower", "upper", "equals_limit", "uses_theorem", "up_to", "failed")
@@ -101,8 +88,7 @@ class InfimumVerification(Summary):
         return f"{'Proved' if self.verified else 'NOT PROVED'}: {claim}"
 
     def lines(self) -> list[tuple[str, str]]:
-        failures = [(_LABELS[part], f"fails: {why}") for part, why in self.failed.items()]
-        return failures or [("width", width_text(self.upper - self.lower))]
+        return self._failure_lines() or [("width", width_text(self.upper - self.lower))]
 
 
 def _listed(numbers: list[int]) -> str:

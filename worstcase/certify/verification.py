@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from worstcase.certify.witnesses import Sizes
 from worstcase.display import LAST_ITEMS, Summary, bound_text, bracket_text, excess_text, width_text
-from worstcase.sealed import CHANGED, has_changed
-
-_LABELS = {"lower": "lower bound", "upper": "upper bound", "ceiling": "ceiling"}
+from worstcase.sealed import CHANGED, Recorded
 
 
 class Failure(NamedTuple):
@@ -23,8 +21,34 @@ class Failure(NamedTuple):
         return f"{self.reason}; the witness proves {bound_text(self.proves, part != 'lower')}"
 
 
+class Findings(Recorded, Summary):
+    """Base of what the checker returns. It is true if every claim is proved."""
+
+    _PARTS: ClassVar[dict[str, tuple[str, str]]]  # each claim's label, and the field of its failure
+
+    @property
+    def failed(self) -> dict[str, str]:
+        """The reason for each claim that is not proved, under a name such as "lower"."""
+        reasons = {part: getattr(self, failure) for part, (_, failure) in self._PARTS.items()}
+        return {part: reason for part, reason in reasons.items() if reason}
+
+    @property
+    def verified(self) -> bool:
+        """Whether every claim is proved."""
+        return not self.failed
+
+    def __bool__(self) -> bool:
+        return self.verified
+
+    def _failure_lines(self) -> list[tuple[str, str]]:
+        return [(self._PARTS[part][0], f"fails: {why}") for part, why in self.failed.items()]
+
+
+SIDE_PARTS = {side: (f"{side} bound", f"{side}_failure") for side in ("lower", "upper")}
+
+
 @dataclass(frozen=True, repr=False)
-class Verification(Summary):
+class Verification(Findings):
     """One result's claims, and whether each is proved. It is true if all are.
 
     Attributes:
@@ -58,33 +82,12 @@ class Verification(Summary):
     verdict_unchecked: bool = False
     audit: bool = False
     ignored: tuple[str, ...] = ()
-    # The claims as they were checked. `replace` carries them along, so that a change shows.
-    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+    _CLAIM = "sizes lower upper ceiling audit lower_failure upper_failure ceiling_failure"
+    _PARTS = SIDE_PARTS | {"ceiling": ("ceiling", "ceiling_failure")}
 
-    def __post_init__(self) -> None:
-        failures = [f"{part}_failure" for part in _LABELS]
-        if has_changed(self, " ".join(["sizes lower upper ceiling audit", *failures])):
-            claimed = [
-                name
-                for name, part in zip(failures, _LABELS, strict=True)
-                if getattr(self, part) is not None
-            ]
-            vars(self).update(dict.fromkeys(claimed or failures, CHANGED), proves={})
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        super().__setstate__(state)
-        self.__post_init__()  # a pickle of an earlier release does not hold `_made_as`
-
-    @property
-    def failed(self) -> dict[str, str]:
-        """The reason for each of "lower", "upper" and "ceiling" that is not proved."""
-        reasons = {part: getattr(self, f"{part}_failure") for part in _LABELS}
-        return {part: reason for part, reason in reasons.items() if reason}
-
-    @property
-    def verified(self) -> bool:
-        """Whether every claim is proved."""
-        return not self.failed
+    def _withdrawn(self) -> dict[str, object]:
+        claimed = [part for part in self._PARTS if getattr(self, part) is not None]
+        return {"proves": {}, **{f"{part}_failure": CHANGED for part in claimed or self._PARTS}}
 
     @property
     def not_tight(self) -> bool:
@@ -92,9 +95,6 @@ class Verification(Summary):
         if self.lower is None or self.ceiling is None:
             return False
         return self.verified and self.lower > self.ceiling
-
-    def __bool__(self) -> bool:
-        return self.verified
 
     def as_json(self) -> dict[str, object]:
         names = (
@@ -133,7 +133,7 @@ class Verification(Summary):
 
     def lines(self) -> list[tuple[str, str]]:
         if self.failed:
-            return [(_LABELS[part], f"fails: {why}") for part, why in self.failed.items()]
+            return self._failure_lines()
         if self.lower is None or self.upper is None:
             lines, where = [("sides", "only this one was checked")], "this bounds"
         else:

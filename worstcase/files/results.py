@@ -26,10 +26,12 @@ from worstcase.model.policy import Policy
 from worstcase.model.problem import Problem
 from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution, checked_gap
+from worstcase.sealed import Provable
 
 if TYPE_CHECKING:
     from worstcase.compare.verdict import Comparison
     from worstcase.verbs.audit_result import Audit
+    from worstcase.verbs.simplify.result import Simplification
 
 _CHUNK = 50_000  # numbers held as Python objects at once
 _DIGESTS = ("sha256", "quantile_sha256")
@@ -113,7 +115,7 @@ def _fields(witness: object) -> dict[str, object] | None:
 
 
 def save(
-    solution: "Solution | OneSide | Comparison | Audit",
+    solution: "Solution | OneSide | Comparison | Audit | Simplification",
     path: PathLike,
     extra: dict[str, object] | None = None,
 ) -> None:
@@ -122,8 +124,8 @@ def save(
     The file is written whole or not at all.
 
     Args:
-        solution: what `solve`, `load`, `compare` or `audit` returned. A comparison keeps the
-            witness of its ceiling too.
+        solution: what `solve`, `load`, `compare`, `audit` or `simplify` returned. A comparison
+            keeps the witness of its ceiling too.
         path: the file to write.
         extra: remarks to keep among the solver's notes.
 
@@ -145,15 +147,8 @@ def save(
         _write(out, claim, edited)
 
 
-def write_claim(claim: Claim, path: PathLike) -> None:
-    """Write the sides that the claim has, and its notes with their digests."""
-    check_output(path, RESULT)
-    with replacing(path) as scratch, scratch.open("wb") as out:
-        _write(out, claim)
-
-
 def file_content(result: "Solution | Comparison | Claim") -> bytes:
-    """What `save` or `write_claim` would write, for a caller that hashes the bytes as well."""
+    """What `save` would write, for a caller that hashes the bytes as well."""
     out = io.BytesIO()
     _write(out, *((result, False) if isinstance(result, Claim) else _noted_claim(result, {})))
     return out.getvalue()
@@ -161,20 +156,17 @@ def file_content(result: "Solution | Comparison | Claim") -> bytes:
 
 def _noted_claim(result: Any, extra: dict[str, object]) -> tuple[Claim, bool]:
     """The result's claim with the solver's notes, and whether it comes from an edited file."""
-    if labels := getattr(getattr(result, "problem", None), "labels", None):
-        extra = {"labels": labels} | extra
-    if hasattr(result, "claim"):
-        return claim_of(result, extra | {"version": __version__}), False
-    bracket = getattr(result, "solution", result)
-    if not isinstance(bracket, Solution | OneSide):
+    bracket: Any = getattr(result, "solution", result)
+    if not isinstance(bracket, Provable):
         raise InputError(f"save takes a Solution, Comparison or Audit, not {type(result).__name__}")
-    names = [name for name in _SolverNotes.__struct_fields__ if hasattr(bracket, name)]
-    own = {name: getattr(bracket, name) for name in names} | {"version": __version__}
-    compared = {} if result is bracket else result.as_notes()
-    vouching = extra.keys() & {"certified", "comparison", *_DIGESTS}
-    if vouching:
+    if vouching := extra.keys() & {"certified", "comparison", *_DIGESTS}:
         raise InputError(f"extra cannot set {', '.join(sorted(vouching))}: save writes that itself")
-    return claim_of(result, own | compared | extra), bracket.edited
+    names = _SolverNotes.__struct_fields__ if hasattr(bracket, "method") else ()  # no audit has
+    notes = {name: getattr(bracket, name) for name in names if hasattr(bracket, name)}
+    notes |= {"version": __version__} | getattr(result, "as_notes", dict)()
+    if labels := result.problem.labels:
+        notes["labels"] = labels
+    return claim_of(result, notes | extra), getattr(bracket, "edited", False)
 
 
 def _write(out: BinaryIO, claim: Claim, edited: bool = False) -> None:

@@ -1,6 +1,6 @@
 """One bound with its witness: half of a bracket."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from worstcase.display import Summary, bound_text, plural
 from worstcase.model.distribution import Distribution, Intensity
@@ -43,12 +43,7 @@ class OneSide(Provable, Summary):
     method: str = "unknown"
     certified: bool = False
     edited: bool = False
-    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
     _CLAIM = "problem lower upper adversary policy"
-
-    def as_proved(self) -> "OneSide":
-        """A copy that is marked as proved. Call it only on one that the checker has just passed."""
-        return self._proved(edited=False)
 
     def as_json(self) -> dict[str, object]:
         """Everything but the witness."""

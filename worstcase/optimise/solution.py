@@ -2,10 +2,10 @@
 
 import math
 import sys
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 
-from worstcase.display import BracketSummary, bracket_text, plural, width_text
+from worstcase.display import Bracketed, Summary, bracket_text, plural, width_text
 from worstcase.errors import InputError
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
@@ -53,7 +53,7 @@ def standing_text(certified: bool, edited: bool = False) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Provable, BracketSummary):
+class Solution(Provable, Bracketed, Summary):
     """A bracket on the worst case, with a witness for each side. `solve` and `load` return one.
 
     For a ratio, `lower` is the guarantee of `policy`, and `upper` is the best gambler's ratio on
@@ -91,12 +91,7 @@ class Solution(Provable, BracketSummary):
     stopped: str | None = None
     certified: bool = False
     edited: bool = False
-    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
     _CLAIM = "problem lower upper adversary policy"
-
-    def as_proved(self) -> "Solution":
-        """A copy that is marked as proved. Call it only on one that the checker has just passed."""
-        return self._proved(edited=False)
 
     @property
     def converged(self) -> bool:

@@ -1,12 +1,12 @@
 """What `audit` returns: one policy's worst case, and what goes wrong there."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from worstcase.certify.checker import check
+from worstcase.certify.checker import check, require_proved
 from worstcase.certify.claim import Claim
-from worstcase.display import LAST_ITEMS, BracketSummary, bracket_text
+from worstcase.display import LAST_ITEMS, Bracketed, Summary, bracket_text
 from worstcase.files.claims import policy_witness, sizes_of
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.layers import (
@@ -24,7 +24,7 @@ from worstcase.verbs.diagnosis import account_of, causes_of, layer_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Audit(Provable, BracketSummary):
+class Audit(Provable, Bracketed, Summary):
     """A bracket on the worst case of one policy, and the distribution that causes it.
 
     That distribution is always a layer: a high value on the top-`layer` quantile, and a low one
@@ -56,14 +56,12 @@ class Audit(Provable, BracketSummary):
     reading: str = ""
     certified: bool = False
     best: Solution | None = None
-    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
     _CLAIM = "problem policy lower upper layer"
 
     def with_proof(self, progress: Progress = silent) -> "Audit":
         """A copy whose bracket the checker has proved."""
-        if not (verification := check(self.claim, progress)):
-            raise RuntimeError(f"the checker refused the audit's bracket:\n{verification}")
-        return self._proved()
+        require_proved(check(self.claim, progress))
+        return self.as_proved()
 
     @property
     def guarantee(self) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from worstcase.certify.checker import check
+from worstcase.certify.checker import check, require_proved
 from worstcase.data.laws import Discretised
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
@@ -131,8 +131,7 @@ def _proved_bound(problem: Problem, distribution: Distribution, progress: Progre
     """No gambler beats the optimal one, so her ratio on any distribution bounds the worst case."""
     upper = adversary_score(problem, distribution, rounding_allowance(problem))
     bound = OneSide(problem, None, upper, distribution, None, "evaluate")
-    if not (verification := check(claim_of(bound), progress)):
-        raise RuntimeError(f"the checker refused the distribution's own bound:\n{verification}")
+    require_proved(check(claim_of(bound), progress))
     return bound.as_proved()
 
 

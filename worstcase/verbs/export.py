@@ -21,9 +21,8 @@ from worstcase.model.problem import Problem
 from worstcase.model.programme import forced, ratio_on
 from worstcase.model.prophet import prophet_value
 from worstcase.optimise.one_side import OneSide
-from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit
-from worstcase.verbs.saved import result_only
+from worstcase.verbs.saved import Result, result_only
 
 _DEFAULT_RARE_ITEMS = 1e-10  # n·rare: the ratio rises by less than this
 _LISTED_ATOMS = 20
@@ -130,7 +129,7 @@ class Adversary(Summary, Witness):
 
 
 def export(
-    result: Solution | OneSide | Audit | PathLike,
+    result: Result | PathLike,
     out: PathLike | None = None,
     *,
     rare: float | None = None,

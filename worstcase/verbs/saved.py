@@ -7,15 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from worstcase.certify.claim import Claim, read_claim
+from worstcase.certify.claim import read_claim
 from worstcase.errors import InputError
-from worstcase.files.results import load, policy_of, problem_in, result_of
+from worstcase.files.results import load, policy_of, problem_in
 from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit, unproved_audit
+from worstcase.verbs.simplify.result import Simplification
 
-Result = Solution | OneSide | Audit
+Result = Solution | OneSide | Audit | Simplification
 
 _FORMAT = re.compile(rb'"format"\s*:\s*"(worstcase|worstcase-audit)/')
 _SEARCHED_BYTES = 2**24  # we write the format first, but a tool that sorts keys moves it
@@ -45,8 +46,6 @@ def result_only(given: Any, needs: str | None = None) -> Result | None:
 def _result_in(given: Any) -> Result | None:
     if isinstance(given := getattr(given, "solution", given), Result):
         return given
-    if isinstance(claim := getattr(given, "claim", None), Claim):  # as `simplify` returns
-        return replace(result_of(claim), problem=given.problem, method="simplify")
     if not (kind := result_format(given)):
         return None
     if kind == b"worstcase":
@@ -58,9 +57,10 @@ def _result_in(given: Any) -> Result | None:
 
 def result_format(path: Any) -> bytes | None:
     """The name of a result file's format. A pipe is not opened, as it can be read only once."""
-    # If the file cannot be read, the reader of tables will name the cause.
-    with suppress(OSError, ValueError):
-        if isinstance(path, str | os.PathLike) and path != "-" and Path(path).is_file():
+    if not isinstance(path, str | os.PathLike) or path == "-":
+        return None
+    with suppress(OSError, ValueError):  # the reader of tables will name the cause
+        if Path(path).is_file():
             with Path(path).open("rb") as file:
                 if b"{" in (start := file.read(64)):
                     found = _FORMAT.search(start + file.read(_SEARCHED_BYTES))

@@ -5,10 +5,11 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from worstcase.certify.checker import check
+from worstcase.certify.checker import check, require_proved
 from worstcase.errors import GapWarning
 from worstcase.files.atomic import RESULT, PathLike, check_output
-from worstcase.files.results import claim_of, save
+from worstcase.files.claims import claim_of
+from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.methods import search
@@ -107,8 +108,7 @@ def with_proof(
             verification = check_on_cores(claim_of(solution), processes, progress)
     except KeyboardInterrupt:
         return replace(solution, stopped="interrupted")
-    if not verification:
-        raise RuntimeError(f"the checker refused the search's own bracket:\n{verification}")
+    require_proved(verification)
     return solution.as_proved()
 
 

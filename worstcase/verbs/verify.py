@@ -6,13 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from worstcase.certify.claim import SIDES, Claim, read_claim, warn_of_ignored
+from worstcase.certify.claim import SIDES, read_claim, warn_of_ignored
 from worstcase.certify.infimum import STATEMENT
 from worstcase.certify.verification import Verification
 from worstcase.errors import InputError
 from worstcase.files.claims import claim_of
 from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
+from worstcase.sealed import Provable
 from worstcase.verbs.batch import BatchVerification
 from worstcase.verbs.verify_folders import PathLike, is_folder, result_files
 from worstcase.verbs.verify_processes import check_files, check_on_cores
@@ -66,8 +67,8 @@ def verify(
     if not callable(progress):
         raise InputError(f"progress must be a function of (stage, done, total), not {progress!r}")
     width = process_count(processes)
-    if not more and (claim := _claim_in(path)):
-        return check_on_cores(claim.only(side), width, progress)
+    if not more and isinstance(getattr(path, "solution", path), Provable):
+        return check_on_cores(claim_of(path).only(side), width, progress)
     is_list = _is_list(path)
     listed: Any = path if is_list else [path]
     sources = [_path_of(source) for source in (*listed, *more)]
@@ -78,16 +79,6 @@ def verify(
     claim = read_claim(sources[0], side)
     warn_of_ignored(sources[0], claim.ignored)
     return check_on_cores(claim, width, progress)
-
-
-def _claim_in(given: Any) -> Claim | None:
-    """The claim of a result in memory. It is known by its attributes, as its type is a solver's."""
-    solution = getattr(given, "solution", given)
-    is_bracket = all(
-        hasattr(solution, name) for name in ("problem", "policy", "adversary", "edited")
-    )
-    is_audit = isinstance(getattr(given, "claim", None), Claim)
-    return claim_of(given) if (is_bracket or is_audit) and not isinstance(given, type) else None
 
 
 def _is_list(given: Any) -> bool:

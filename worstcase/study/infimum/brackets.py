@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from worstcase.certify.checker import check
+from worstcase.certify.checker import check, require_proved
 from worstcase.certify.claim import Claim
 from worstcase.certify.verification import Verification
 from worstcase.certify.witnesses import PolicyWitness
@@ -82,8 +82,7 @@ def _proved_case(
     if folder and (stored := folder.proved_claim(n, target)):
         return as_proved(stored), False
     claim = _finite_claim(n, limit, target)
-    if not (verification := check(claim)):
-        raise RuntimeError(f"the checker refused the search's own bound:\n{verification}")
+    require_proved(verification := check(claim))
     if folder:
         folder.keep_case(claim)
     return verification, True

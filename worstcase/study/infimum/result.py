@@ -1,24 +1,22 @@
 """What `infimum` returns, and how it is printed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
 
 import msgspec
 
 from worstcase.certify.infimum_theorem import Test
-from worstcase.display import BracketSummary, bracket_text, infimum_text, width_text
+from worstcase.display import Bracketed, Summary, bracket_text, infimum_text, width_text
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import SMALLEST_LIMIT_GAP, Solution
-from worstcase.sealed import CHANGED
+from worstcase.sealed import CHANGED, Sealed
 from worstcase.study.infimum.folder import family_of
 
-_CLAIMED = ("lower", "upper", "limit", "up_to", "equals_limit", "cap", "test", "folder")
 _TOO_CLOSE = 100 * SMALLEST_LIMIT_GAP  # CR(n) exceeds the limit by a fraction of 1 − CR(∞)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Infimum(BracketSummary):
+class Infimum(Sealed, Bracketed, Summary):
     """A proved bracket on the infimum of CR(k, l, n) over every n. `infimum` returns one.
 
     A copy with a changed claim, as from `dataclasses.replace`, is not proved: `verify` refuses it.
@@ -59,25 +57,12 @@ class Infimum(BracketSummary):
     cap: float | None = None
     up_to_needed: int | None = None
     test: Test | None = None
-    # What the checker passed. `replace` carries it along, so a changed claim no longer matches it.
-    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self._passed != self._claim():
-            vars(self).update(equals_limit=False, _passed=None)
+    _CLAIM, _PROVED = "lower upper limit up_to equals_limit cap test folder", "equals_limit"
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(state)
         if "_passed" not in state:  # a pickle from a release that kept no such record
-            vars(self)["_passed"] = self._claim()
-
-    def _claim(self) -> tuple[object, ...]:
-        return tuple(getattr(self, name) for name in _CLAIMED)
-
-    @classmethod
-    def _proved(cls, **values: Any) -> Self:
-        """Only for a claim that the checker has just passed."""
-        return cls(**values, _passed=tuple(values[name] for name in _CLAIMED))
+            vars(self).update(vars(self._proved()))
 
     @property
     def problem(self) -> Problem:

@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from worstcase.certify.checker import require_proved
 from worstcase.certify.infimum import check_statement
 from worstcase.certify.infimum_statement import CAP_FORMAT, TEST_FORMAT, Statement
 from worstcase.errors import InputError
@@ -126,11 +127,10 @@ def _bracket(
         upper=min([aim.upper, *(r.upper for r in results.values() if r.upper is not None)]),
         equals_limit=plan.settles and all(lowers[n] >= limit.upper for n in decisive),
     )
-    if not (checked := check_statement(statement, [as_proved(claim_of(limit)), *results.values()])):
-        raise RuntimeError(f"the checker refused the search's own bracket:\n{checked}")
+    require_proved(check_statement(statement, [as_proved(claim_of(limit)), *results.values()]))
     if folder:
         folder.state(statement)
-    return Infimum._proved(
+    return Infimum(
         lower=statement.lower,
         upper=statement.upper,
         limit=limit,
@@ -140,8 +140,7 @@ def _bracket(
         folder=folder.path if folder else None,
         computed=computed,
         reused=len(targets) - computed,
-        equals_limit=checked.equals_limit,
         cap=plan.cap,
         up_to_needed=plan.up_to_needed,
         test=plan.test,
-    )
+    )._proved(equals_limit=statement.equals_limit)

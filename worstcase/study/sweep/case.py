@@ -1,7 +1,7 @@
 """One file of a sweep: what it holds, and how much of that the checker has passed."""
 
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -11,13 +11,13 @@ from worstcase.certify.claim import FORMATS, Claim, read_claim
 from worstcase.certify.source import read_source
 from worstcase.compare.stored import comparison_of
 from worstcase.compare.verdict import Comparison, Verdict, is_never_tight
-from worstcase.display import bracket_text
+from worstcase.display import Bracketed, bracket_text
 from worstcase.errors import InputError
 from worstcase.files.atomic import may_replace
 from worstcase.files.results import solution_of
 from worstcase.model.kinds import Kind
 from worstcase.model.problem import Problem
-from worstcase.sealed import has_changed
+from worstcase.sealed import Recorded
 from worstcase.study.receipts import fingerprint
 
 DAMAGED = "is damaged"
@@ -26,7 +26,7 @@ Key = TypeVar("Key")
 
 
 @dataclass(frozen=True, repr=False)
-class Case:
+class Case(Recorded, Bracketed):
     """One finished case of a sweep, without its witnesses. `load` opens its file for those.
 
     The bounds and verdict beside the bracket are None unless the problem is an ordinary one.
@@ -66,26 +66,15 @@ class Case:
     verdict: Verdict | None
     verdict_proved: bool
     ceiling_unchecked: bool = False
-    # The claims as they were made. `replace` carries them along, so that a change shows.
-    _made_as: tuple[object, ...] | None = field(default=None, kw_only=True, compare=False)
+    _CLAIM = "problem lower upper proved quantile_ceiling verdict verdict_proved"
 
-    def __post_init__(self) -> None:
-        if has_changed(self, "problem lower upper proved quantile_ceiling verdict verdict_proved"):
-            vars(self).update(proved=False, verdict_proved=False, quantile_ceiling=None)
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
-        self.__post_init__()  # a pickle of an earlier release does not hold `_made_as`
+    def _withdrawn(self) -> dict[str, object]:
+        return {"proved": False, "verdict_proved": False, "quantile_ceiling": None}
 
     @property
     def certified(self) -> bool:
         """Another name for `proved`."""
         return self.proved
-
-    @property
-    def gap(self) -> float:
-        """The width of the bracket."""
-        return self.upper - self.lower
 
     @property
     def converged(self) -> bool:

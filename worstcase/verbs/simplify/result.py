@@ -1,6 +1,6 @@
 """What `simplify` returns: one or two small witnesses, and the bounds that they give."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from worstcase.certify.claim import SIDES, Claim
@@ -58,12 +58,8 @@ class Simplification(Provable, Summary):
     ceiling: CeilingWitness | None = None
     interrupted: bool = False
     certified: bool = False
-    _passed: tuple[object, ...] | None = field(default=None, kw_only=True)
+    method = "simplify"
     _CLAIM = "problem lower upper table windows ceiling"
-
-    def as_proved(self) -> "Simplification":
-        """A copy that is marked as proved. Call it only on one that the checker has just passed."""
-        return self._proved()
 
     @property
     def adversary(self) -> Distribution | Intensity | None:
@@ -159,6 +155,12 @@ class Simplification(Provable, Summary):
             ]
             parts["takes_last_items"] = windows.takes_last_items
         return parts
+
+    def as_notes(self) -> dict[str, object]:
+        """What a result file keeps beside the witnesses. No gap was asked for, or missed."""
+        if self.lower is None or self.upper is None:
+            return {"printed": self.decimals()}
+        return {"requested_gap": self.upper - self.lower, "printed": self.decimals()}
 
     def as_json(self) -> dict[str, object]:
         """What `--json` prints."""

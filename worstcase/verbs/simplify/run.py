@@ -5,8 +5,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from worstcase import __version__
-from worstcase.certify.checker import check
+from worstcase.certify.checker import check, require_proved
 from worstcase.certify.claim import read_claim
 from worstcase.certify.decimals import SLACK, policy_slack, widened
 from worstcase.compare.ceiling import ceiling_of
@@ -14,7 +13,7 @@ from worstcase.errors import InputError
 from worstcase.files.atomic import RESULT, FileKind, PathLike, check_output, write_text
 from worstcase.files.claims import sizes_of
 from worstcase.files.printed.tables import write_values, write_windows
-from worstcase.files.results import problem_in, write_claim
+from worstcase.files.results import problem_in, save
 from worstcase.files.tables import check_distribution_path
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.parts.base import SPELT_OUT
@@ -125,9 +124,7 @@ def simplify(
         if ceiling and not small.interrupted:
             small = _with_ceiling(small, progress)
         if certify:
-            claim = replace(binary.claim, quantile=small.ceiling)
-            if not (verification := check(claim, progress)):
-                raise RuntimeError(f"the checker refused the search's own bound:\n{verification}")
+            require_proved(check(replace(binary.claim, quantile=small.ceiling), progress))
             small = small.as_proved()
     except KeyboardInterrupt:
         small = replace(small, interrupted=True)
@@ -223,12 +220,7 @@ def _with_ceiling(small: Simplification, progress: Progress) -> Simplification:
 
 def _write(small: Simplification, **files: PathLike | None) -> None:
     if (path := files["out"]) is not None:
-        notes = {"method": "simplify", "certified": small.certified, "version": __version__}
-        if small.lower is not None and small.upper is not None:
-            notes["requested_gap"] = small.upper - small.lower  # none was asked for, or missed
-        if labels := small.problem.labels:
-            notes["labels"] = labels
-        write_claim(replace(small.claim, notes=notes | {"printed": small.decimals()}), path)
+        save(small, path)
     if (path := files["adversary"]) is not None and small.table:
         write_values(path, small.problem, small.table)
     if (path := files["policy"]) is not None and small.windows:
