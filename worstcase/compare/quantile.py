@@ -164,7 +164,7 @@ def quantile_algorithm(
         >>> round(quantile_algorithm(k=1, n=2).bound, 6)
         0.853553
     """
-    problem = problem_of(k, l, n, weights)
+    problem = problem_of(k, l=l, n=n, weights=weights)
     problem.require_ordinary("quantile_algorithm", "its bound is on the ratio over all laws")
     items, picks, law = problem.items, problem.k, quantile_law(problem)
     if items == problem.l:

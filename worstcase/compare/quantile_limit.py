@@ -127,7 +127,7 @@ def quantile_limit(
         >>> round(quantile_limit(k=2, l=2).bound, 5)
         0.82929
     """
-    problem = problem_of(k, l, None if isinstance(k, Problem) else "inf", weights)
+    problem = problem_of(k, l=l, n=None if isinstance(k, Problem) else "inf", weights=weights)
     problem.require_ordinary("quantile_limit", "its bound is on the ratio over all laws")
     if not problem.is_limit:
         raise InputError("quantile_limit takes n = inf; at a finite n, use quantile_algorithm")

@@ -50,7 +50,7 @@ def static_bound(
         >>> round(static_bound(k=1, n="inf"), 6)
         0.632121
     """
-    problem = problem_of(k, l, n, weights)
+    problem = problem_of(k, l=l, n=n, weights=weights)
     problem.require_ordinary("static_bound", "its formula is for the ratio over all laws")
     quantile = problem.prophet_picks / (1 if problem.is_limit else problem.n)
     return _picks_made(problem, quantile) / problem.k
@@ -78,7 +78,7 @@ def static_hard_instance(
     """
     from scipy.stats import poisson
 
-    problem = problem_of(k, l, n)
+    problem = problem_of(k, l=l, n=n)
     if problem.weights or not problem.is_ordinary:
         raise InputError("F* is defined for equal weights, and for the ratio over all laws")
     k, l, n = problem.k, problem.l, problem.items

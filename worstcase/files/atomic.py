@@ -17,14 +17,16 @@ _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)  # seconds between tries to replace a
 
 
 class FileKind(NamedTuple):
-    """Something that we write under any name. It replaces a file with its suffix, or its start."""
+    """Something that we write. With `starts` it may have any name; without, only these suffixes."""
 
     name: str
-    suffix: str
-    starts: tuple[bytes, ...]
+    suffixes: tuple[str, ...]
+    starts: tuple[bytes, ...] = ()  # how such a file begins, so that it replaces no other kind
 
 
-RESULT = FileKind("a result", ".json", (b'{"format": "worstcase',))
+RESULT = FileKind("a result", (".json",), (b'{"format": "worstcase',))
+DISTRIBUTION = FileKind("a distribution", (".csv", ".json"))
+FIGURE = FileKind("a figure", (".png", ".svg", ".pdf"))
 
 
 def check_writable(path: PathLike) -> None:
@@ -64,11 +66,20 @@ def check_output(path: PathLike | None, kind: FileKind | None = None, /, **input
         for role, file in (given.files if name == "problem" else {name: given}).items():
             if isinstance(file, str | os.PathLike) and _is_same_file(file, path):
                 raise InputError(f"{path} is the {role} file itself; write to another file")
-    if kind and Path(path).suffix.lower() != kind.suffix and not may_replace(path, *kind.starts):
+    if kind is None or suffix_of(path) in kind.suffixes:
+        return
+    endings = " or ".join(filter(None, [", ".join(kind.suffixes[:-1]), kind.suffixes[-1]]))
+    if not kind.starts:
+        raise InputError(f"cannot tell the format of {path}: end its name with {endings}")
+    if not may_replace(path, *kind.starts):
         raise InputError(
             f"{path} holds something other than {kind.name}, which would be lost; choose a name "
-            f"that ends with {kind.suffix}"
+            f"that ends with {endings}"
         )
+
+
+def suffix_of(path: PathLike) -> str:
+    return Path(path).suffix.lower()
 
 
 def _is_same_file(read: PathLike, written: PathLike) -> bool:
@@ -104,7 +115,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""
     check_writable(path)
     target = Path(path).resolve()  # write through a symbolic link, not over it
-    scratch = target.with_name(f".partial-{secrets.token_hex(6)}{Path(path).suffix}")
+    scratch = target.with_name(f".partial-{secrets.token_hex(6)}{suffix_of(path)}")
     try:
         yield scratch
         with scratch.open("rb+") as written:

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -14,8 +13,7 @@ from matplotlib.text import Text
 
 from worstcase.borrowed import BorrowedSetting
 from worstcase.display import weights_text
-from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_writable, write_bytes
+from worstcase.files.atomic import PathLike, suffix_of, write_bytes
 from worstcase.model.problem import Problem
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
@@ -113,14 +111,6 @@ def heat_map(
         panel.text(column, row, label(row, column), ha="center", va="center", size=8, c=ink)
 
 
-def check_figure_path(path: PathLike) -> str:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in _WITHOUT_DATE:
-        raise InputError(f"cannot tell the format of {path}: end its name with .png, .svg or .pdf")
-    check_writable(path)
-    return kind
-
-
 def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """The same figure always gives the same bytes.
 
@@ -135,4 +125,4 @@ def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
-    write_bytes(path, rendered(figure, check_figure_path(path)))
+    write_bytes(path, rendered(figure, suffix_of(path).removeprefix(".")))

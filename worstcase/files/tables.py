@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+from typing import Any
 
-from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_writable, replacing
+import numpy as np
+
+from worstcase.files.atomic import PathLike, replacing, suffix_of
 from worstcase.files.results import write_json
-from worstcase.model.jit import Floats
 
 DISTRIBUTION_FORMAT = "worstcase-distribution/1"
 
@@ -26,22 +26,15 @@ def inert(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
-def check_distribution_path(path: PathLike) -> None:
-    check_writable(path)
-    if Path(path).suffix.lower() not in (".csv", ".json"):
-        raise InputError(f"cannot tell the format of {path}: end its name with .csv or .json")
-
-
 def write_distribution(
-    path: PathLike, values: Floats, probabilities: Floats, about: dict[str, object]
+    path: PathLike, values: Any, probabilities: Any, about: dict[str, object], text: Any = float
 ) -> None:
-    """CSV or JSON, by the file's suffix. Only JSON has room for `about`."""
-    check_distribution_path(path)
-    if Path(path).suffix.lower() == ".csv":
-        rows = zip(map(float, values), map(float, probabilities), strict=True)
+    """CSV or JSON, by the suffix. CSV holds each number's `text`, and only JSON holds `about`."""
+    if suffix_of(path) == ".csv":
+        rows = zip(map(text, values), map(text, probabilities), strict=True)
         write_csv(path, ("value", "probability"), rows)
         return
-    columns = {"value": values, "probability": probabilities}
+    columns = {"value": np.asarray(values, float), "probability": np.asarray(probabilities, float)}
     with replacing(path) as scratch, scratch.open("wb") as out:
         write_json(out, {"format": DISTRIBUTION_FORMAT} | about | columns)
         out.write(b"\n")

@@ -78,7 +78,7 @@ class Named:
 
     def log_warnings(self) -> None:
         """Warn of each of `remarks` that means that the problem is not quite the user's."""
-        for part, names in self._names:
+        for part, names in self._names if self.parts else ():
             if names.is_alarming:
                 which = " ".join(filter(None, [part.keyword, names.label]))
                 logging.getLogger("worstcase").warning("for the %s, %s", which, names.remark)

@@ -217,11 +217,26 @@ def stated(arguments: Mapping[str, Any], spare: dict[str, Any] | None = None) ->
     return {f: v for f in FIELDS if (v := arguments.get(f)) is not None and v is not False}
 
 
-def problem_of(k: Problem | Size | None = None, *sizes: Any, **parts: Any) -> Problem:
-    """The problem that a public function was given: whole, or as its fields in their order."""
-    given = stated(dict(zip(FIELDS[1:], sizes, strict=False)), parts)
+def problem_of(k: Any = None, **others: Any) -> Problem:
+    """The problem that a public function was given: whole, or as its fields."""
+    if k is None:
+        raise InputError("k is missing: give the gambler's picks with -k")
     if not isinstance(k, Problem):
-        return Problem(k, **given, **parts)  # type: ignore[arg-type]
-    if repeated := ", ".join([*given, *parts]):
+        return Problem(k, **others)
+    if repeated := ", ".join([*stated(others), *others.keys() - FIELDS]):
         raise InputError(f"a Problem holds the whole question: put {repeated} inside it")
     return k
+
+
+def problem_for(command: str, saved: Problem | None = None, /, **given: Any) -> Problem:
+    """A verb's problem: as stated, or else a `saved` one with what was stated in its place."""
+    if saved is None or isinstance(given.get("k"), Problem):
+        problem = problem_of(**given)
+    else:
+        changes = stated({}, given) | given  # an unknown keyword stays, for `Problem` to refuse
+        dropped = [part.keyword for part in saved.parts if command not in part.commands]
+        dropped += ["l"] * ("weights" in changes)
+        problem = replace(saved, **dict.fromkeys(dropped) | changes)  # type: ignore[arg-type]
+    problem.require(command)
+    problem.log_warnings()
+    return problem

@@ -6,17 +6,17 @@ from typing import Any
 from worstcase.data.options import ReadOptions
 from worstcase.data.policy_file import OwnPolicy
 from worstcase.errors import InputError
-from worstcase.files.atomic import RESULT, PathLike, check_output
+from worstcase.files.atomic import DISTRIBUTION, FIGURE, RESULT, PathLike, check_output
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem, stated
+from worstcase.model.problem import Problem, problem_for, stated
 from worstcase.model.programme import reachable
 from worstcase.progress import Progress, silent
 from worstcase.verbs.audit_result import Audit, unproved_audit
-from worstcase.verbs.export import check_export, export
+from worstcase.verbs.export import check_export, export, require_finite_table
 from worstcase.verbs.own_policy import own_policy, shape_of
 from worstcase.verbs.policies import best_case
-from worstcase.verbs.saved import problem_from, result_in
+from worstcase.verbs.saved import result_in
 from worstcase.verbs.solve import wants_proof
 
 
@@ -86,26 +86,16 @@ def audit(
     asked = stated(locals(), reading)
     if isinstance(policy, Problem):  # the order that `guarantee` takes
         policy, asked["k"] = k, policy
-    if not ((result := result_in(policy, needs="policy")) or isinstance(asked.get("k"), Problem)):
-        if not ("k" in asked and "n" in asked):
-            asked = stated(dict(zip("kn", shape_of(policy), strict=True))) | asked
-        if "k" not in asked:
-            raise InputError("k is missing: give the gambler's picks with -k")
-    problem = problem_from(result.problem if result else None, **asked)
+    result = result_in(policy, needs="policy")
+    if not (result or isinstance(asked.get("k"), Problem) or ("k" in asked and "n" in asked)):
+        asked = dict(zip("kn", shape_of(policy), strict=True)) | asked
+    problem = problem_for("audit", result.problem if result else None, **asked)
     check_output(out, RESULT, policy=policy, problem=problem, adversary=adversary, plot=plot)
-    check_output(adversary, policy=policy, problem=problem)
-    check_output(plot, policy=policy, problem=problem)
-    if plot is not None:
-        from worstcase.files.canvas import check_figure_path
-
-        check_figure_path(plot)
+    check_output(adversary, DISTRIBUTION, policy=policy, problem=problem)
+    check_output(plot, FIGURE, policy=policy, problem=problem)
     if adversary is not None:
-        if problem.is_limit:
-            raise InputError(
-                "a table of values needs a finite n: save the audit with --out r.json, and then "
-                "run export r.json -n 1000 --out adversary.csv"
-            )
-        check_export(problem, adversary, rare, scale)
+        require_finite_table(problem)
+        check_export(problem, rare, scale)
     elif rare is not None or scale != "top":
         raise InputError("--rare and --scale are for the file of --adversary, so name one")
     options = ReadOptions.of(reading) if reading else None

@@ -18,7 +18,7 @@ from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.model.problem import Problem, problem_for, stated
 from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution, checked_gap, unless_interrupted
 from worstcase.pool import in_a_worker
@@ -74,8 +74,7 @@ def compare(
         >>> comparison.verdict, comparison.verdict_proved, round(comparison.margin, 3)
         ('not tight', True, 0.009)
     """
-    problem = problem_of(**stated(locals()), **parts)
-    problem.require("compare")
+    problem = problem_for("compare", **stated(locals()), **parts)
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
     check_output(out, RESULT)

@@ -18,7 +18,7 @@ from worstcase.optimise.solution import Solution, standing_text
 from worstcase.verbs.inputs import Source
 from worstcase.verbs.policies import POLICIES, THRESHOLD_COLUMNS, YOURS, PolicyTable
 
-THRESHOLDS = FileKind("thresholds", ".csv", (",".join(THRESHOLD_COLUMNS).encode(),))
+THRESHOLDS = FileKind("thresholds", (".csv",), (",".join(THRESHOLD_COLUMNS).encode(),))
 _THRESHOLDS_IN_JSON = 100_000  # states; beyond it, --thresholds writes them
 _HOLDS_FOR = "the policy's quantiles, with its prices recomputed from the true distribution"
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from worstcase.display import Summary, plural
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_output
-from worstcase.files.tables import check_distribution_path, write_distribution
+from worstcase.files.atomic import DISTRIBUTION, PathLike, check_output
+from worstcase.files.tables import write_distribution
 from worstcase.model.arguments import Size
 from worstcase.model.balayage import balayage
 from worstcase.model.bounded import regret_on
@@ -170,8 +170,8 @@ def export(
             "first: export(audit(policy, k, l, n))"
         )
     problem = saved.problem
-    check_output(out, result=result, problem=problem)
-    check_export(problem, out, rare, scale)
+    check_output(out, DISTRIBUTION, result=result, problem=problem)
+    check_export(problem, rare, scale)
     if isinstance(witness, Intensity):
         if n is None or (problem := problem.with_n(n)).is_limit:
             raise InputError("this result is for n = inf; choose a finite number of items with -n")
@@ -219,9 +219,7 @@ def is_own_table(result: object) -> bool:
     return isinstance(result, OneSide) or getattr(result, "method", None) == "simplify"
 
 
-def check_export(
-    problem: Problem, out: PathLike | None, rare: float | None, scale: str | None
-) -> None:
+def check_export(problem: Problem, rare: float | None, scale: str | None) -> None:
     """Refuse options that do not fit, before any long computation."""
     if rare is not None and not _RAREST <= rare < 1:
         raise InputError(f"rare must be a probability from {_RAREST:g} to below 1, not {rare}")
@@ -231,8 +229,15 @@ def check_export(
         raise InputError("a worst case on a range has no tail to replace, so it takes no --rare")
     if not problem.has_tail and scale == "prophet":
         raise InputError("a worst case on a range keeps the range's units, so it takes no --scale")
-    if out is not None:
-        check_distribution_path(out)
+
+
+def require_finite_table(problem: Problem) -> None:
+    """For the `adversary` of a command that, unlike `export`, has no second n."""
+    if problem.is_limit:
+        raise InputError(
+            "a table of values needs a finite n: save the result with --out r.json, and then "
+            "run export r.json -n 1000 --out adversary.csv"
+        )
 
 
 def _at_finite_n(policy: Policy | RatePolicy, problem: Problem) -> Policy:

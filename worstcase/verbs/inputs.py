@@ -15,10 +15,10 @@ from worstcase.errors import InputError
 from worstcase.model.arguments import Range, Size
 from worstcase.model.distribution import Layers, distribution_of
 from worstcase.model.parts.value_range import checked_range
-from worstcase.model.problem import Problem
+from worstcase.model.problem import Problem, problem_for
 from worstcase.progress import Progress
 from worstcase.verbs.export import Adversary, export, is_own_table
-from worstcase.verbs.saved import Result, problem_from, result_in
+from worstcase.verbs.saved import Result, result_in
 
 # These select data, so that to ignore one would give a wrong answer.
 _NEED_ROWS = ("header_row", "na", "where", "positions_from", "skip_rows", "keep_rows")
@@ -52,16 +52,11 @@ def data_and_problem(
     """The data, opened if it is a result file; and the problem, which a result brings along."""
     if isinstance(data, Problem):  # the order that other functions take
         data, k = (None if isinstance(k, int) and k == 1 else k), data
-    if result := result_in(data, needs="adversary"):
-        refused = (part.keyword for part in result.problem.parts if command not in part.commands)
-        saved = replace(result.problem, **dict.fromkeys(refused))  # type: ignore[arg-type]
-        data, problem = result, problem_from(saved, k, **parts)
-        if problem.is_limit:
-            raise InputError("this result is for n = inf; choose a finite number of items with -n")
-    else:
-        problem = problem_from(None, 1 if k is None else k, **parts)
-    problem.require(command)
-    return data, problem
+    if (result := result_in(data, needs="adversary")) is None:
+        return data, problem_for(command, k=1 if k is None else k, **parts)
+    if (problem := problem_for(command, result.problem, k=k, **parts)).is_limit:
+        raise InputError("this result is for n = inf; choose a finite number of items with -n")
+    return result, problem
 
 
 def stated_range(problem: Problem, given: Range) -> tuple[float, float] | None:

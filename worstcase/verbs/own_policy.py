@@ -92,6 +92,8 @@ def shape_of(given: Any) -> tuple[Any, Any]:
 
 
 def _is_table(given: Any) -> bool:
+    if isinstance(given, np.ndarray | Policy):  # as an optimiser gives them, very often
+        return False
     if _is_column(given):  # a plain one lists the quantiles of items 1, 2, …
         names = [name for name, _ in index_levels(given)]
         has_states = len(names) > 1 or any(bare_name(str(name)) in _STATES for name in names)
@@ -132,8 +134,8 @@ def _from_numbers(table: Floats, problem: Problem) -> Policy | RatePolicy:
     if table.ndim < 2:
         by_item = table if table.ndim else np.full(problem.items, table)
         table = np.repeat(by_item[:, None], problem.k, axis=1)
-    if len(faults := np.argwhere(~((table >= 0) & (table <= 1)))):
-        row, column = faults[0]
+    if not (valid := (table >= 0) & (table <= 1)).all():
+        row, column = np.argwhere(~valid)[0]
         raise InputError(
             f"row {row + 1} of the policy: quantile must be between 0 and 1, but it is "
             f"{table[row, column]:.15g}"

@@ -1,16 +1,14 @@
-"""Result files as input: each brings its own problem."""
+"""Results, and their files, as the input of another command."""
 
 import os
 import re
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from worstcase.certify.claim import read_claim
 from worstcase.errors import InputError
 from worstcase.files.results import load, policy_of, problem_in
-from worstcase.model.problem import Problem, problem_of, stated
 from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution
 from worstcase.verbs.audit_result import Audit, unproved_audit
@@ -66,16 +64,3 @@ def result_format(path: Any) -> bytes | None:
                     found = _FORMAT.search(start + file.read(_SEARCHED_BYTES))
                     return found[1] if found else None
     return None
-
-
-def problem_from(saved: Problem | None, k: Any = None, **parts: Any) -> Problem:
-    """The problem that was stated; or a result's own, with each part that was stated replaced."""
-    if saved is None or isinstance(k, Problem):
-        problem = problem_of(k, **parts)
-    else:
-        changes = stated({"k": k}, parts) | parts
-        if "weights" in changes:
-            changes.setdefault("l", None)
-        problem = replace(saved, **changes)
-    problem.log_warnings()
-    return problem

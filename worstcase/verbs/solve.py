@@ -11,7 +11,7 @@ from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
-from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.model.problem import Problem, problem_for, stated
 from worstcase.optimise.methods import search
 from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress, silent
@@ -76,8 +76,7 @@ def solve(
         >>> round(solve(k=2, l=2, n=100, range=(100, 200)).lower, 4)
         0.9478
     """
-    problem = problem_of(**stated(locals()), **parts)
-    problem.log_warnings()
+    problem = problem_for("solve", **stated(locals()), **parts)
     check_output(out, RESULT, problem=problem)
     solution = with_proof(search(problem, gap, method, progress), certify, progress, None)
     if out is not None:

@@ -1,15 +1,14 @@
 """`write_lp`: the cell LP as a file for other solvers."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from worstcase.display import Summary
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_writable, replacing
+from worstcase.files.atomic import FileKind, PathLike, check_output, replacing
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.cell_lp import CellProgram, equal_mass_edges
-from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.model.problem import Problem, problem_for, stated
 
 MAX_ROWS = 5_000_000
 
@@ -81,15 +80,13 @@ def write_lp(
     """
     from worstcase.optimise.highs import HighsModel
 
-    problem, count = problem_of(**stated(locals()), **parts), whole_number("cells", cells)
-    problem.require("write-lp")
+    problem = problem_for("write-lp", **stated(locals()), **parts)
+    count = whole_number("cells", cells)
     if problem.k * problem.items * count > MAX_ROWS:
         raise InputError(
             f"k·n·cells is past the limit of {MAX_ROWS:,} rows; use fewer cells, or use solve"
         )
-    if Path(out).suffix not in (".mps", ".lp"):
-        raise InputError(f"cannot tell the format of {out}: end its name with .mps or .lp")
-    check_writable(out)
+    check_output(out, FileKind("an LP", (".mps", ".lp")))
     program = CellProgram(problem, equal_mass_edges(problem, count))
     model = HighsModel(program, scale=1.0)
     model.add_rows(*program.all_pairs())

@@ -1,1 +1,1 @@
-"""Small witnesses as files: plain tables, a LaTeX proposition and a stand-alone script."""
+"""Small witnesses as text: a LaTeX proposition and a stand-alone script."""

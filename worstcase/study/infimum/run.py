@@ -13,7 +13,7 @@ from worstcase.files.atomic import PathLike
 from worstcase.files.claims import claim_of
 from worstcase.interrupts import termination_as_interrupt
 from worstcase.model.arguments import Range, Size, Weights, whole_number
-from worstcase.model.problem import Problem, problem_of, stated
+from worstcase.model.problem import Problem, problem_for, stated
 from worstcase.optimise.solution import checked_gap
 from worstcase.pool import process_count
 from worstcase.progress import Progress, silent
@@ -73,8 +73,8 @@ def infimum(
         >>> found.equals_limit, found.up_to, round(found.lower, 4), round(found.upper, 4)
         (True, 11, 0.8371, 0.8371)
     """
-    problem = problem_of(**stated(locals()), **parts, n=None if isinstance(k, Problem) else "inf")
-    problem.require("infimum")
+    limit = {} if isinstance(k, Problem) else {"n": "inf"}
+    problem = problem_for("infimum", **stated(locals()), **parts, **limit)
     if not problem.is_limit:
         raise InputError("infimum covers every n: give it a Problem with n = inf")
     family, width = family_of(problem), process_count(processes)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_output
-from worstcase.files.canvas import check_figure_path, save_figure
+from worstcase.files.atomic import FIGURE, PathLike, check_output
+from worstcase.files.canvas import save_figure
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.parts import PARTS, states_n
 from worstcase.model.problem import FIELDS, Problem, problem_of, stated
@@ -101,9 +101,7 @@ def plot(
     question = stated(locals(), reading)
     if kind not in KINDS:
         raise InputError(f"the kind of plot must be one of {', '.join(KINDS)}, not {kind!r}")
-    if out is not None:
-        check_figure_path(out)
-        check_output(out, source=source)
+    check_output(out, FIGURE, source=source)
     if isinstance(source, Problem) and k is None:
         source, question = None, {"k": source} | question
     others = {"source": source, **question, "dist": dist, **reading}

@@ -11,7 +11,7 @@ from typing import Any
 from worstcase import __version__
 from worstcase.display import Summary, plural
 from worstcase.errors import InputError
-from worstcase.files.atomic import PathLike, check_writable, write_text
+from worstcase.files.atomic import FileKind, PathLike, check_output, suffix_of, write_text
 from worstcase.files.tables import inert, write_csv
 from worstcase.model.arguments import Size
 from worstcase.model.kinds import ORDINARY, Kind
@@ -30,7 +30,7 @@ from worstcase.study.sweep.case import DAMAGED, Case, is_extension, is_weighted
 from worstcase.study.sweep.folder import finished_folder
 from worstcase.study.sweep.result import SUMMARY, Sweep, unchecked_note
 
-_SUFFIXES = (".html", ".csv", ".md", ".tex")
+_REPORT = FileKind("a report", (".html", ".csv", ".md", ".tex"))
 _NO_TABLE = Table("", (), ())
 
 
@@ -150,13 +150,11 @@ def report(
     if digits is not None and digits not in range(1, 18):
         raise InputError(f"digits must lie between 1 and 17, not {digits}")
     for path in paths:
-        if path.suffix.lower() not in _SUFFIXES:
-            raise InputError(f"cannot tell the format of {path}: end it with one of {_SUFFIXES}")
+        check_output(path, _REPORT)
         if path.resolve() == (home / SUMMARY).resolve():
             raise InputError(f"{path} is the sweep's own summary; choose another name")
-        if path.suffix.lower() == ".html" and not (columns is None and grid is None):
+        if suffix_of(path) == ".html" and not (columns is None and grid is None):
             raise InputError("a page shows everything: columns and grid are for .tex, .md and .csv")
-        check_writable(path)
     read = finished_folder(home, certify, progress)
     cases, faults, digits = read.cases, read.faults, digits and int(digits)
     foreign = {name: why for name, why in faults.items() if read.readings[name].is_foreign}
@@ -164,7 +162,7 @@ def report(
     brackets = {kind: bracket_table(kind, cases, digits) for kind in kinds}
     named = {kind.key: table for kind, table in sorted(brackets.items())}
     chosen = chosen_tables(cases, digits, columns, grid)
-    if len(chosen) > 1 and any(path.suffix.lower() == ".csv" for path in paths):
+    if len(chosen) > 1 and any(suffix_of(path) == ".csv" for path in paths):
         raise InputError(f"this makes {len(chosen)} tables, and a .csv holds one: use .md or .tex")
     result = Report(
         **{key: named.pop(key) for key in Report.__annotations__ if key in named},  # type: ignore[arg-type]
@@ -183,7 +181,7 @@ def report(
         ),
     )
     for path in paths:
-        match path.suffix.lower():
+        match suffix_of(path):
             case ".html":
                 heading = title or f"Worst cases: {home.resolve().name}"
                 write_text(path, _page(heading, cases, brackets, result, faults))

@@ -10,14 +10,22 @@ from worstcase.certify.claim import read_claim
 from worstcase.certify.decimals import SLACK, policy_slack, widened
 from worstcase.compare.ceiling import ceiling_of
 from worstcase.errors import InputError
-from worstcase.files.atomic import RESULT, FileKind, PathLike, check_output, write_text
+from worstcase.files.atomic import (
+    DISTRIBUTION,
+    RESULT,
+    FileKind,
+    PathLike,
+    check_output,
+    write_text,
+)
 from worstcase.files.claims import sizes_of
-from worstcase.files.printed.tables import write_values, write_windows
 from worstcase.files.results import problem_in, save
-from worstcase.files.tables import check_distribution_path
+from worstcase.files.tables import write_csv, write_distribution
 from worstcase.model.arguments import Size, Weights, whole_number
 from worstcase.model.parts.base import SPELT_OUT
-from worstcase.model.problem import Problem
+from worstcase.model.printed import decimal_text
+from worstcase.model.problem import Problem, problem_for
+from worstcase.optimise.methods import search
 from worstcase.optimise.small.rounding import MAX_DIGITS
 from worstcase.optimise.small.search import (
     MAX_VALUES,
@@ -28,16 +36,16 @@ from worstcase.optimise.small.search import (
 from worstcase.optimise.solution import DEFAULT_LIMIT_GAP
 from worstcase.progress import Progress, silent
 from worstcase.verbs.compare import papers_algorithm
-from worstcase.verbs.saved import problem_from
+from worstcase.verbs.export import require_finite_table
 from worstcase.verbs.simplify.result import NO_SCRIPT_IN_THE_LIMIT, Simplification
-from worstcase.verbs.solve import search
 
 _QUICK_STATES = 10**5  # with more, the bracket on the best possible is left as wide as in the limit
 _KINDS = {
     "out": RESULT,
-    "policy": FileKind("a policy", ".csv", (b"item,picks_left,", b"time,picks_left,")),
-    "latex": FileKind("a proposition", ".tex", (b"% From worstcase",)),
-    "script": FileKind("a script", ".py", (b'"""Prove bounds',)),
+    "adversary": DISTRIBUTION,
+    "policy": FileKind("a policy", (".csv",), (b"item,picks_left,", b"time,picks_left,")),
+    "latex": FileKind("a proposition", (".tex",), (b"% From worstcase",)),
+    "script": FileKind("a script", (".py",), (b'"""Prove bounds',)),
 }
 
 
@@ -143,9 +151,7 @@ def _problem(result: Any, k: Any, **parts: Any) -> Problem:
         if k is not None:
             raise InputError("k is given twice: the first argument is k, or a result")
         k = result
-    if saved is None and k is None:
-        raise InputError("k is missing: give the gambler's picks with -k, or name a result file")
-    return problem_from(saved, k, **parts)
+    return problem_for("simplify", saved, k=k, **parts)
 
 
 def _up_to(name: str, given: Size, most: int) -> int:
@@ -164,14 +170,9 @@ def _require(size: int | None, flag: str, **used: bool) -> None:
 def _check_files(problem: Problem, result: Any, files: dict[str, PathLike | None]) -> None:
     for name, path in files.items():
         others = {f"--{other}": file for other, file in files.items() if other != name}
-        check_output(path, _KINDS.get(name), result=result, problem=problem, **others)
+        check_output(path, _KINDS[name], result=result, problem=problem, **others)
     if files["adversary"] is not None:
-        if problem.is_limit:
-            raise InputError(
-                "a table of values needs a finite n: save the result with --out s.json, and then "
-                "run export s.json -n 1000 --out adversary.csv"
-            )
-        check_distribution_path(files["adversary"])
+        require_finite_table(problem)
     if files["script"] is not None and problem.is_limit:
         raise InputError(NO_SCRIPT_IN_THE_LIMIT)
     if (files["latex"], files["script"]) != (None, None):
@@ -219,13 +220,17 @@ def _with_ceiling(small: Simplification, progress: Progress) -> Simplification:
 
 
 def _write(small: Simplification, **files: PathLike | None) -> None:
-    if (path := files["out"]) is not None:
+    problem, table, windows = small.problem, small.table, small.windows
+    if path := files["out"]:
         save(small, path)
-    if (path := files["adversary"]) is not None and small.table:
-        write_values(path, small.problem, small.table)
-    if (path := files["policy"]) is not None and small.windows:
-        write_windows(path, small.problem, small.windows)
-    if (path := files["latex"]) is not None:
+    if (path := files["adversary"]) and table:
+        about = problem.json_fields()
+        write_distribution(path, table.values, table.probabilities, about, decimal_text)
+    if (path := files["policy"]) and windows:
+        clock, rule = ("time", "rate") if problem.is_limit else ("item", "quantile")
+        rows = ((decimal_text(t), j, decimal_text(q)) for t, j, q in windows.changes(problem))
+        write_csv(path, (clock, "picks_left", rule), rows)
+    if path := files["latex"]:
         write_text(path, small.latex())
-    if (path := files["script"]) is not None:
+    if path := files["script"]:
         write_text(path, small.script())
