@@ -1,4 +1,8 @@
-"""The error and the warning that users are meant to see."""
+"""The errors, the warning and the log that users are meant to see."""
+
+import logging
+
+LOG = logging.getLogger("worstcase")
 
 
 class InputError(ValueError):

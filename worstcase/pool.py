@@ -1,6 +1,5 @@
 """Run one function over many tasks in local processes. It imports no solver."""
 
-import logging
 import math
 import os
 import threading
@@ -12,7 +11,7 @@ from multiprocessing import current_process
 from pathlib import Path
 from typing import Any, TypeVar
 
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.interrupts import interrupts_held
 from worstcase.worker import CannotStart, Worker, WorkerDied
 
@@ -20,7 +19,6 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 MAX_PROCESSES = 512
-_LOG = logging.getLogger("worstcase")
 _WATCH_SECONDS = 0.5
 _CGROUP = Path("/sys/fs/cgroup")
 _QUOTA_FILES = ["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]  # versions 2 and 1
@@ -148,7 +146,7 @@ def run_locally(
             for task, outcome in stream(submit, waiting, lambda: 0 if refused else 2 * processes):
                 if isinstance(outcome, CannotStart):
                     if not refused:
-                        _LOG.warning(f"workers cannot start ({outcome}); using one process")
+                        LOG.warning(f"workers cannot start ({outcome}); using one process")
                     refused.append(task)
                 elif isinstance(outcome, WorkerDied):
                     killed.append(task)

@@ -129,7 +129,7 @@ def test_ignoring_the_picks_leaves_one_quantile_in_a_window():
 
 @pytest.mark.parametrize("problem", PROBLEMS[3:-1], ids=str)
 def test_the_gradient_is_that_of_the_loss(problem):
-    landscape = FewValues(w.solve(problem, gap=1e-4, certify=False), 3, 1.0, lambda: None)
+    landscape = FewValues(w.solve(problem, gap=1e-4, certify=False), 1.0, lambda: None, 3)
     low, high = problem.range or (0, 1)
     heights = (high - low) * np.array([0, 0.0313, 0.0617, 0.93])
     chances = np.array([0.71, 0.43, 0.29]) / max(problem.gambler_items, 2)

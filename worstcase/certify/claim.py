@@ -1,7 +1,6 @@
 """Read a result file, trusting nothing in it. docs/file-format.md is the specification."""
 
 import json
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +20,7 @@ from worstcase.certify.witnesses import (
     Sizes,
     require,
 )
+from worstcase.errors import LOG
 from worstcase.moved import moved_names
 
 __getattr__ = moved_names(__name__)
@@ -156,7 +156,7 @@ def warn_of_ignored(name: object, keys: Sequence[str]) -> None:
     """A misspelt or misplaced key makes the file state another problem than its author meant."""
     if keys:
         complaint = "%s has keys that mean nothing where they stand, so they are ignored: %s"
-        logging.getLogger("worstcase").warning(complaint, name, keys_text(keys))
+        LOG.warning(complaint, name, keys_text(keys))
 
 
 def _problem(top: Record, version: str) -> Sizes:

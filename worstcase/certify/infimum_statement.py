@@ -1,6 +1,5 @@
 """The file `infimum.json`: what it claims, and how it is read (docs/infimum.md)."""
 
-import logging
 import math
 from fractions import Fraction
 
@@ -10,6 +9,7 @@ from worstcase.certify.claim import keys_text
 from worstcase.certify.infimum_theorem import Test, deficit
 from worstcase.certify.source import Readable, Record, reading
 from worstcase.certify.witnesses import Sizes, require
+from worstcase.errors import LOG
 
 STATEMENT = "infimum.json"
 BRACKET_FORMAT = "worstcase-infimum/1"
@@ -107,5 +107,5 @@ def read_statement(path: Readable) -> Statement:
         if unknown := keys_text(top.unused()):
             complaint = f"has keys that its format does not know: {unknown}"
             require(version == BRACKET_FORMAT, f"it {complaint}")
-            logging.getLogger("worstcase").warning("%s %s; they are ignored", STATEMENT, complaint)
+            LOG.warning("%s %s; they are ignored", STATEMENT, complaint)
     return statement

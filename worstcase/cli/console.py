@@ -11,7 +11,7 @@ from typing import Any
 
 import typer
 
-from worstcase.errors import GapWarning, InputError
+from worstcase.errors import LOG, GapWarning, InputError
 from worstcase.progress import Progress
 
 _QUIET_SECONDS = 1.0  # a shorter run shows no progress
@@ -64,10 +64,9 @@ class _Meter:
 @contextmanager
 def running() -> Iterator[Progress]:
     """Around a command's work: yields its progress callback, and turns bad input into status 2."""
-    logger, notices, meter = logging.getLogger("worstcase"), _Notices(), _Meter()
-    level = logger.level
-    logger.setLevel(logging.INFO)
-    logger.addHandler(notices)
+    level, notices, meter = LOG.level, _Notices(), _Meter()
+    LOG.setLevel(logging.INFO)
+    LOG.addHandler(notices)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", GapWarning)
@@ -86,5 +85,5 @@ def running() -> Iterator[Progress]:
         tell("Interrupted.")
         raise typer.Exit(130) from None
     finally:
-        logger.removeHandler(notices)
-        logger.setLevel(level)
+        LOG.removeHandler(notices)
+        LOG.setLevel(level)

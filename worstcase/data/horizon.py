@@ -1,6 +1,5 @@
 """The law of a random number of items, from a file of counts or from a SciPy law's name."""
 
-import logging
 import os
 import re
 from collections import defaultdict
@@ -13,7 +12,7 @@ from worstcase.data.formats.tally_shape import are_consecutive
 from worstcase.data.named import named_distribution
 from worstcase.data.options import ReadOptions
 from worstcase.data.read import read_data
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.model.horizon import Horizon, horizon_of, of_frequencies
 
 # In `day,count` the count is the number of items. In `customers,count` it is a frequency.
@@ -63,7 +62,7 @@ def _observed(source: Any, reading: dict[str, Any]) -> Horizon:
                 f"in the horizon: column {weights!r} could hold the number of items, or how often "
                 "each number beside it occurred; name the number of items with --horizon-column"
             )
-    logging.getLogger("worstcase").info(f"for the horizon: {_with_own_flags(data.reading)}")
+    LOG.info(f"for the horizon: {_with_own_flags(data.reading)}")
     frequencies: defaultdict[float, float] = defaultdict(float)
     for count, frequency in zip(*(column.tolist() for column in data.atoms), strict=True):
         frequencies[count] += frequency

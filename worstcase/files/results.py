@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-import logging
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -17,7 +16,7 @@ from worstcase import __version__
 from worstcase.certify.claim import Claim, read_claim, warn_of_ignored
 from worstcase.certify.parts import parts_of
 from worstcase.certify.witnesses import AdversaryWitness, PolicyWitness
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import RESULT, PathLike, check_output, replacing
 from worstcase.files.claims import claim_of
 from worstcase.model.distribution import Distribution, Intensity
@@ -262,7 +261,7 @@ def load(path: PathLike) -> Solution | OneSide:
     solution = result_of(claim)
     warn_of_ignored(path, claim.ignored)
     if solution.edited:
-        logging.getLogger("worstcase").warning(
+        LOG.warning(
             "%s was edited after it was written, so its bounds may be false; verify checks them",
             path,
         )

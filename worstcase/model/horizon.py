@@ -1,7 +1,6 @@
 """The law of a random number of items N."""
 
 import hashlib
-import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from worstcase.errors import ImpossibleSizes, InputError
+from worstcase.errors import LOG, ImpossibleSizes, InputError
 
 MAX_HORIZON = 100_000
 # A law is first read on so many counts, and further only for a larger n. That is quicker, and keeps
@@ -203,7 +202,7 @@ def _of_scipy(law: Any) -> Horizon:
         )
     if missing > _SUM_TOLERANCE:
         remark = f"SciPy's probabilities for the horizon miss a sum of 1 by {missing:.1e}"
-        logging.getLogger("worstcase").warning(f"{remark}, and may be as far off")
+        LOG.warning(f"{remark}, and may be as far off")
     with np.errstate(all="ignore"):
         goes_on = bool(survival(_SHORT_WINDOW) > 0)
     return replace(_conditioned(on_window, largest, goes_on), label=_name_of(law))

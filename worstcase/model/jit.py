@@ -1,6 +1,5 @@
 """Numba set-up shared by the kernels."""
 
-import logging
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from worstcase.errors import LOG
 from worstcase.interrupts import deferred_interrupt
 
 Floats = NDArray[np.float64]
@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @cache
 def _say_compiling(kept: bool) -> None:
     """Say once why the first run is slow."""
-    logging.getLogger("worstcase").info(
+    LOG.info(
         "compiling numerical kernels for their first use; later runs reuse them"
         if kept
         else "compiling the numerical kernels, which cannot be kept for later runs; setting "

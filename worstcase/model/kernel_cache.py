@@ -9,7 +9,6 @@ This leans on private parts of Numba. If a release changes them, that only costs
 """
 
 import hashlib
-import logging
 import os
 import pickle
 import secrets
@@ -25,6 +24,8 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, serialize
+
+from worstcase.errors import LOG
 
 _NEWEST_TESTED_NUMBA = 0, 68
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -95,9 +96,7 @@ def _digest(description: object, payload: bytes = b"") -> bytes:
 
 @cache
 def _say_not_kept(reason: str, remedy: str) -> None:
-    logging.getLogger("worstcase").info(
-        f"the compiled kernels cannot be kept for later runs ({reason}); {remedy}"
-    )
+    LOG.info(f"the compiled kernels cannot be kept for later runs ({reason}); {remedy}")
 
 
 def _prepare_to_load(target_context: Any) -> None:

@@ -1,12 +1,12 @@
 """What a problem is called: in titles, file names, tables and JSON."""
 
 import hashlib
-import logging
 import math
 from functools import cached_property
 from typing import Any
 
 from worstcase.display import problem_text, weights_text
+from worstcase.errors import LOG
 from worstcase.model.kinds import ORDINARY, Kind
 from worstcase.model.parts import PARTS, Part, files_of
 from worstcase.model.parts.base import Names
@@ -81,7 +81,7 @@ class Named:
         for part, names in self._names if self.parts else ():
             if names.is_alarming:
                 which = " ".join(filter(None, [part.keyword, names.label]))
-                logging.getLogger("worstcase").warning("for the %s, %s", which, names.remark)
+                LOG.warning("for the %s, %s", which, names.remark)
 
     @property
     def file_stem(self) -> str:

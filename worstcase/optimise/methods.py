@@ -3,8 +3,8 @@
 from worstcase.errors import InputError
 from worstcase.model.problem import Problem
 from worstcase.optimise.ex_ante import ex_ante_bracket
-from worstcase.optimise.search import equilibrium_search, newton_search
-from worstcase.optimise.solution import Solution, checked_gap
+from worstcase.optimise.search import iterate
+from worstcase.optimise.solution import Solution, checked_gap, unless_interrupted
 from worstcase.progress import Progress, silent
 
 
@@ -26,4 +26,9 @@ def search(
         from worstcase.optimise.refinement import lp_search
 
         return lp_search(problem, gap, progress)
-    return (newton_search if method == "newton" else equilibrium_search)(problem, gap, progress)
+    return iterate(problem, gap, method, progress)
+
+
+def solved(problem: Problem, gap: float | None, progress: Progress = silent) -> Solution:
+    """The default search, as one step of a longer task. So Ctrl-C is raised."""
+    return unless_interrupted(search(problem, gap, progress=progress))

@@ -26,17 +26,13 @@ _PATIENCE = 5  # rounds in which the gap should halve
 _VIOLATION = 1e-11  # a tenth of the tolerance of HiGHS; rows violated by less are not added
 
 
-def check_lp_size(problem: Problem) -> None:
+def lp_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
+    """Bracket the answer by the LP alone. Ctrl-C returns the best bracket so far."""
     if problem.is_limit or problem.k * problem.n > MAX_LP_STATES:
         raise InputError(
             f"the LP is limited to k·n ≤ {MAX_LP_STATES:,}, and {problem} is past that; "
             "use the default, --method equilibrium"
         )
-
-
-def lp_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
-    """Bracket the answer by the LP alone. Ctrl-C returns the best bracket so far."""
-    check_lp_size(problem)
     bracket = Bracket(problem, gap)
     bracket.offer_first_come()
     with deferred_interrupt() as interrupt:

@@ -14,7 +14,7 @@ from worstcase.optimise.equilibrium import Iteration
 from worstcase.optimise.game import Game
 from worstcase.optimise.runs import MAX_LIMIT_STATES, Runs, most_runs
 from worstcase.optimise.solution import Solution
-from worstcase.progress import Progress, silent
+from worstcase.progress import Progress
 
 # When the iteration gives up. It stalls when its residual stops halving, and then changes its
 # tactics. It is allowed so many stalls:
@@ -44,18 +44,12 @@ _STEPS_UNSEEN = 6  # in a larger game, at least once in so many steps
 _RESIDUALS_PER_GAP = 100  # and from when the residual is within this factor of the goal
 
 
-def equilibrium_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
-    """Bracket the answer to within `gap`. Ctrl-C returns the best bracket so far."""
-    return _search(Bracket(problem, gap), "equilibrium", progress)
+def iterate(problem: Problem, gap: float, method: str, progress: Progress) -> Solution:
+    """Bracket the answer to within `gap`. The method "newton" starts cold, without the iteration.
 
-
-def newton_search(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
-    """Bracket the answer to within `gap`, by Newton's method from a cold start."""
-    return _search(Bracket(problem, gap), "newton", progress)
-
-
-def _search(bracket: Bracket, method: str, progress: Progress) -> Solution:
-    problem, steps = bracket.problem, 0
+    Ctrl-C returns the best bracket so far.
+    """
+    bracket, steps = Bracket(problem, gap), 0
     stopped: str | None = None
     with deferred_interrupt() as interrupt:
         no_choice = not problem.is_limit and problem.last_item <= problem.k

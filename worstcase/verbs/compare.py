@@ -19,8 +19,8 @@ from worstcase.files.claims import claim_of
 from worstcase.files.results import save
 from worstcase.model.arguments import Range, Size, Weights
 from worstcase.model.problem import Problem, problem_for, stated
-from worstcase.optimise.methods import search
-from worstcase.optimise.solution import Solution, checked_gap, unless_interrupted
+from worstcase.optimise.methods import search, solved
+from worstcase.optimise.solution import Solution, checked_gap
 from worstcase.pool import in_a_worker
 from worstcase.progress import Progress, silent
 from worstcase.verbs.solve import warn_if_short, with_proof
@@ -157,7 +157,7 @@ def _closer_look(solution: Solution, quantile: QuantileBound, progress: Progress
         wanted = max((solution.upper - quantile.value) / 20, floor)
         if solution.gap <= 2 * wanted:
             break
-        closer = unless_interrupted(search(problem, wanted, "equilibrium", progress))
+        closer = solved(problem, wanted, progress)
         if not closer.converged:
             break
         solution = closer

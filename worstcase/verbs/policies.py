@@ -19,8 +19,8 @@ from worstcase.model.parts.value_range import RANGE_LIMITS
 from worstcase.model.policy import Policy, policy_value
 from worstcase.model.problem import Problem
 from worstcase.model.programme import optimal_thresholds, reachable
-from worstcase.optimise.methods import search
-from worstcase.optimise.solution import Solution, unless_interrupted
+from worstcase.optimise.methods import solved
+from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress
 from worstcase.verbs.prices import accepted_share, share_above
 
@@ -145,7 +145,7 @@ def best_case(problem: Problem, progress: Progress, quick: bool = True) -> Solut
     """The bracket on the best guarantee, without its proof."""
     rough = quick and problem.k * problem.n > _FULL_GAP_STATES
     gap = _QUICK_GAP * problem.unit if rough else None
-    solution = unless_interrupted(search(problem, gap, progress=progress))
+    solution = solved(problem, gap, progress)
     if not solution.converged:
         warnings.warn(f"for the best guarantee, {solution.shortfall}", GapWarning, stacklevel=4)
     return solution

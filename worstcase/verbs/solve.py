@@ -1,12 +1,11 @@
 """`solve`: bracket CR(k, ℓ, n), and prove the bracket where that is cheap."""
 
-import logging
 import warnings
 from dataclasses import replace
 from typing import Any
 
 from worstcase.certify.checker import check, require_proved
-from worstcase.errors import GapWarning
+from worstcase.errors import LOG, GapWarning
 from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.claims import claim_of
 from worstcase.files.results import save
@@ -116,4 +115,4 @@ def warn_if_short(solution: Solution) -> None:
     if not solution.converged:
         warnings.warn(solution.shortfall, GapWarning, stacklevel=3)
     elif solution.interrupted:
-        logging.getLogger("worstcase").warning("interrupted before the proof was finished")
+        LOG.warning("interrupted before the proof was finished")

@@ -1,13 +1,12 @@
 """A random number of items, the same for both sides."""
 
-import logging
 import math
 import os
 from dataclasses import replace
 from typing import Any
 
 from worstcase.display import horizon_text
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.model.horizon import MAX_HORIZON, Horizon
 from worstcase.model.kinds import Kind
 from worstcase.model.parts.base import SPELT_OUT, Axis, Fields, Flag, Names, Part
@@ -105,7 +104,7 @@ class RandomHorizon(Part):
             return horizon
         if horizon.cut_off:
             remark = f"{_cut_off_text(horizon)}, and leaves N = {n}: the ordinary problem"
-            logging.getLogger("worstcase").warning(remark)
+            LOG.warning(remark)
         return None
 
     @classmethod

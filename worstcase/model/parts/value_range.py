@@ -1,12 +1,11 @@
 """Values in a range: the worst ratio there, or the largest regret."""
 
-import logging
 import math
 from collections.abc import Iterable
 from typing import Any, Self
 
 from worstcase.display import number_text, range_text
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.model.kinds import Kind
 from worstcase.model.parts.base import ON_ANY, ON_RATIOS, SPELT_OUT, Fields, Flag, Names, Part
 from worstcase.model.parts.terms import Terms
@@ -73,7 +72,7 @@ class ValueRange(Part):
         if ends[0] > 0 or fields.get("regret"):
             return ends
         remark = "a range from LOW = 0 restricts no ratio, so this is the ordinary ratio"
-        logging.getLogger("worstcase").warning(remark)
+        LOG.warning(remark)
         return None
 
     @classmethod

@@ -5,16 +5,14 @@ witness so far is kept. So a larger size never does worse, and the same call giv
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from worstcase.display import plural
 from worstcase.interrupts import deferred_interrupt
 from worstcase.model.jit import Floats
-from worstcase.model.printed import SmallDistribution, SmallPolicy
 from worstcase.optimise.small.blas import one_blas_thread
 from worstcase.optimise.small.rounding import best_of
 from worstcase.optimise.small.values import FewValues
@@ -26,58 +24,16 @@ MAX_VALUES = 16
 MAX_WINDOWS = 10
 _WORTH_A_SIZE = 1e-7  # the least gain, as a share of the bound, for which a witness may grow
 
-Witness = TypeVar("Witness", SmallDistribution, SmallPolicy)
+Side = FewValues | FewWindows
 
 
-class Found(NamedTuple, Generic[Witness]):
-    """A witness, and the bound that its binary64 neighbour gives, widened for rounding."""
+def small_witness(
+    side: type[Side], best: Solution, size: int, progress: Progress, hurry: bool, **options: Any
+) -> tuple[Any, float, bool]:
+    """The best witness of at most `size`, its bound in binary64, and whether Ctrl-C ended this.
 
-    witness: Witness
-    bound: float
-    interrupted: bool
-
-
-def few_values(
-    best: Solution, size: int, digits: int, progress: Progress, hurry: bool = False
-) -> Found[SmallDistribution]:
-    """A hard distribution on at most `size` values. `best` is a bracket on the same problem.
-
-    Ctrl-C returns the best so far. With `hurry`, the search starts as if it had been pressed.
+    `best` is a bracket on the same problem. With `hurry`, it starts as if Ctrl-C had been pressed.
     """
-    landscape = partial(FewValues, best, digits, _steepness(best))
-    witness, loss, interrupted = _grown(landscape, size, "value", progress, hurry)
-    return Found(witness, best.problem.bound(loss), interrupted)
-
-
-def few_windows(
-    best: Solution,
-    size: int,
-    digits: int,
-    ignore_picks: bool,
-    progress: Progress,
-    hurry: bool = False,
-) -> Found[SmallPolicy]:
-    """A good policy with at most `size` windows. The other arguments are as in `few_values`."""
-    landscape = partial(FewWindows, best, digits, _steepness(best), ignore_picks=ignore_picks)
-    witness, loss, interrupted = _grown(landscape, size, "window", progress, hurry)
-    return Found(witness, best.problem.bound(-loss), interrupted)
-
-
-def _steepness(best: Solution) -> float:
-    """A factor that gives the losses of all problems about the same curvature."""
-    problem = best.problem
-    flawless = problem.score(problem.measure(1.0, 1.0))
-    return 1 / max(flawless - problem.score(getattr(best, problem.policy_side)), 1e-4)
-
-
-def _grown(
-    make: Callable[[Callable[[], None]], FewValues | FewWindows],
-    size: int,
-    noun: str,
-    progress: Progress,
-    hurry: bool,
-) -> tuple:
-    """The best witness, its loss, and whether Ctrl-C cut the search short."""
     kept, least = None, math.inf
     with one_blas_thread(), deferred_interrupt() as interrupt:
 
@@ -85,9 +41,9 @@ def _grown(
             if kept is not None and (hurry or interrupt.is_set()):
                 raise KeyboardInterrupt
 
-        landscape = make(heed_interrupt)
+        landscape = side(best, _steepness(best), heed_interrupt, **options)
         try:
-            for witness in _candidates(landscape, size, noun, progress):
+            for witness in _candidates(landscape, size, progress):
                 loss = landscape.true_loss(witness)
                 margin = _WORTH_A_SIZE * max(abs(loss), 1e-3)
                 if loss < least - margin:
@@ -97,15 +53,20 @@ def _grown(
         except KeyboardInterrupt:
             if kept is None:
                 raise
-            return kept, least, True
-    return kept, least, hurry or interrupt.is_set()
+            hurry = True
+    return kept, best.problem.bound(side.score_per_loss * least), hurry or interrupt.is_set()
 
 
-def _candidates(
-    landscape: FewValues | FewWindows, size: int, noun: str, progress: Progress
-) -> Iterator:
+def _steepness(best: Solution) -> float:
+    """A factor that gives the losses of all problems about the same curvature."""
+    problem = best.problem
+    flawless = problem.score(problem.measure(1.0, 1.0))
+    return 1 / max(flawless - problem.score(getattr(best, problem.policy_side)), 1e-4)
+
+
+def _candidates(landscape: Side, size: int, progress: Progress) -> Iterator:
     """Rounded witnesses of each size in turn. The work of a size grows about as its square."""
-    point = None
+    point, noun = None, landscape.noun
     for current in range(1, size + 1):
         random, optima = np.random.default_rng(current), list[Floats]()
         starts = list(landscape.starts(current, point, random))

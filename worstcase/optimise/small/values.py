@@ -35,10 +35,10 @@ _FARTHEST = 30.0  # that one search moves a logarithm
 class FewValues:
     """The adversary's side. Its loss is the best gambler's score."""
 
-    shakes = 4
+    noun, score_per_loss, shakes = "value", 1, 4
 
     def __init__(
-        self, best: Solution, digits: int, steepness: float, heed_interrupt: Callable[[], None]
+        self, best: Solution, steepness: float, heed_interrupt: Callable[[], None], digits: int
     ) -> None:
         problem = self._problem = best.problem
         self._best, self._digits, self._steepness = best, digits, 10 * steepness

@@ -55,14 +55,14 @@ class _Lines(NamedTuple):
 class FewWindows:
     """The gambler's side. Its loss is minus her guaranteed score."""
 
-    shakes = 10
+    noun, score_per_loss, shakes = "window", -1, 10
 
     def __init__(
         self,
         best: Solution,
-        digits: int,
         steepness: float,
         heed_interrupt: Callable[[], None],
+        digits: int,
         ignore_picks: bool,
     ) -> None:
         problem = self._problem = best.problem

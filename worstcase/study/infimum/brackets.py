@@ -15,11 +15,11 @@ from worstcase.model.jit import Floats
 from worstcase.model.poisson import RatePolicy, graded_times
 from worstcase.model.policy import Policy, guarantee
 from worstcase.model.problem import Problem
+from worstcase.optimise.methods import solved
 from worstcase.optimise.solution import Solution, rounding_allowance
 from worstcase.pool import run_locally
 from worstcase.progress import Progress
 from worstcase.study.infimum.folder import InfimumFolder, as_proved
-from worstcase.study.infimum.limit import solved
 
 _WORTH_SHARING_STATES = 400_000  # about two seconds' work, which is what workers take to start
 _FINEST_GAP = 1e-11

@@ -1,6 +1,5 @@
 """The folder of `infimum`: its statement, the limit, and a lower bound for each n."""
 
-import logging
 import os
 import re
 from collections.abc import Callable, Container, Mapping
@@ -14,7 +13,7 @@ from worstcase.certify.claim import Claim, read_claim
 from worstcase.certify.infimum_statement import STATEMENT, Family, Statement, read_statement
 from worstcase.certify.source import read_source
 from worstcase.certify.verification import Verification
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import PathLike, make_folder_for, write_bytes, write_text
 from worstcase.files.results import file_content, solution_of
 from worstcase.model.problem import Problem
@@ -161,7 +160,7 @@ class InfimumFolder:
         if (old := self._statement()) and unless_stated:
             return
         if old and old.up_to > statement.up_to and old.lower > statement.lower:
-            logging.getLogger("worstcase").warning(
+            LOG.warning(
                 "the folder made a stronger claim, which this one replaces. No witness is lost: "
                 f"run again with --up-to {old.up_to} to restore it"
             )

@@ -6,17 +6,14 @@ from worstcase.model.distribution import surplus_table
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.problem import Problem
 from worstcase.model.prophet import prophet_value
+from worstcase.optimise.methods import solved
 from worstcase.optimise.solution import SMALLEST_LIMIT_GAP, Solution, best_sides, unless_interrupted
-from worstcase.progress import Progress, silent
+from worstcase.progress import Progress
 from worstcase.study.infimum.folder import InfimumFolder, family_of
 from worstcase.study.infimum.plan import least_up_to, plan_for
-from worstcase.verbs.solve import search, with_proof
+from worstcase.verbs.solve import with_proof
 
 _ROOM = 4  # the last case clears the limit by this many widths, so that rough policies will do
-
-
-def solved(problem: Problem, gap: float, progress: Progress = silent) -> Solution:
-    return unless_interrupted(search(problem, gap, progress=progress))
 
 
 def _is_narrow_enough(limit: Solution, up_to: int | None) -> bool:

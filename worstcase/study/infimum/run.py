@@ -1,6 +1,5 @@
 """`infimum`: a proved bracket on the least CR(k, ℓ, n) over every n (docs/infimum.md)."""
 
-import logging
 from typing import Any
 
 import msgspec
@@ -8,7 +7,7 @@ import msgspec
 from worstcase.certify.checker import require_proved
 from worstcase.certify.infimum import check_statement
 from worstcase.certify.infimum_statement import CAP_FORMAT, TEST_FORMAT, Statement
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import PathLike
 from worstcase.files.claims import claim_of
 from worstcase.interrupts import termination_as_interrupt
@@ -88,7 +87,7 @@ def infimum(
             found = _bracket(problem, last, goal, folder, width, progress)
     except KeyboardInterrupt:
         if folder:
-            logging.getLogger("worstcase").warning("run the same command again to resume")
+            LOG.warning("run the same command again to resume")
         raise
     warn_if_short(found.limit)
     return found

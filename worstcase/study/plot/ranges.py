@@ -7,8 +7,8 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from worstcase.display import range_text
 from worstcase.files.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.model.problem import Problem
-from worstcase.optimise.methods import search
-from worstcase.optimise.solution import Solution, unless_interrupted
+from worstcase.optimise.methods import solved
+from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress, silent
 from worstcase.verbs.solve import warn_if_short
 
@@ -17,9 +17,8 @@ _DECADES = 4  # by then the ratio has made nearly all of its fall to CR
 _SPREADS = 41
 
 
-def solved(problem: Problem) -> Solution:
-    solution = unless_interrupted(search(problem, GAP))
-    warn_if_short(solution)
+def drawn_case(problem: Problem) -> Solution:
+    warn_if_short(solution := solved(problem, GAP))
     return solution
 
 
@@ -32,13 +31,13 @@ def range_figure(problem: Problem, progress: Progress = silent) -> Figure:
     ratios = [1.0]  # a constant, which both sides collect
     for spread in spreads[1:]:
         progress("ranges", len(ratios), _SPREADS)
-        ratios.append(solved(problem.with_range((spread**-0.5, spread**0.5))).lower)
-    unbounded = solved(problem.with_range(None)).lower
+        ratios.append(drawn_case(problem.with_range((spread**-0.5, spread**0.5))).lower)
+    unbounded = drawn_case(problem.with_range(None)).lower
     figure, (panel,) = panels()
     panel.plot(spreads, ratios, color=BLUE, label="values between LOW and HIGH")
     panel.axhline(unbounded, color=GREY, linestyle="--", label=f"any values: CR ≈ {unbounded:.4f}")
     if ends:
-        ratio = solved(problem).lower
+        ratio = drawn_case(problem).lower
         label = f"values in {range_text(ends)}: ≈ {ratio:.4f}"
         panel.plot([own], [ratio], "o", color=ORANGE, label=label)
     title = case_title(problem.with_range(None))

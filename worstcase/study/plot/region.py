@@ -22,10 +22,9 @@ from worstcase.model.distribution import Layers
 from worstcase.model.jit import Floats
 from worstcase.model.problem import FIELDS, Problem
 from worstcase.model.prophet import demand, prophet_value
-from worstcase.optimise.methods import search
-from worstcase.optimise.solution import unless_interrupted
+from worstcase.optimise.methods import solved
 from worstcase.progress import Progress, silent
-from worstcase.study.plot.ranges import GAP, solved
+from worstcase.study.plot.ranges import GAP, drawn_case
 
 TOLERANCE = 1e-4  # a tenth of a pixel
 _MOST_LINES = 400  # a smooth boundary needs about 1 / √TOLERANCE
@@ -51,7 +50,7 @@ def support(problem: Problem, tilt: float, gap: float) -> tuple[Pair, float]:
             return super().prophet_picks / tilt
 
     tilted = Tilted(**{name: getattr(problem, name) for name in FIELDS})
-    solution = unless_interrupted(search(replace(tilted, regret=True), gap))
+    solution = solved(replace(tilted, regret=True), gap)
     return pair_on(problem, solution.adversary), solution.upper
 
 
@@ -114,7 +113,7 @@ def region_figure(problem: Problem, progress: Progress = silent) -> Figure:
     plain = problem.with_range(None)
     upper, lower = upper_boundary(plain, progress=progress), lower_boundary(plain)
     outline = np.concatenate([upper, lower[::-1]])
-    regret, ratio = solved(replace(plain, regret=True)), solved(plain).lower
+    regret, ratio = drawn_case(replace(plain, regret=True)), drawn_case(plain).lower
     touch = pair_on(plain, regret.adversary)
     # Each is the line y = intercept + slope·x.
     lines = [
@@ -123,7 +122,7 @@ def region_figure(problem: Problem, progress: Progress = silent) -> Figure:
     ]
     if problem.terms.ends and not problem.terms.difference:
         low, high = problem.terms.ends
-        bounded = solved(problem).lower
+        bounded = drawn_case(problem).lower
         label = f"ratio on {range_text((low, high))}, moved to [0, 1]: ≈ {bounded:.4f}"
         lines.append((low / (high - low) * (1 / bounded - 1), 1 / bounded, GREEN, label))
 

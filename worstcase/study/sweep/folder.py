@@ -1,6 +1,5 @@
 """A sweep's folder: one result file for each finished case. Several sweeps may share it at once."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -12,7 +11,7 @@ from filelock import FileLock, SoftFileLock
 from worstcase import __version__
 from worstcase.certify.claim import read_claim
 from worstcase.compare.verdict import Comparison
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import PathLike, write_bytes
 from worstcase.files.results import file_content
 from worstcase.model.problem import Problem
@@ -95,7 +94,7 @@ class Folder:
             for done, (path, reading) in enumerate(outcomes, start=1):
                 if isinstance(reading, Exception):  # so it stays unproved
                     reason = str(reading) or type(reading).__name__
-                    logging.getLogger("worstcase").warning(f"{path} was not checked: {reason}")
+                    LOG.warning(f"{path} was not checked: {reason}")
                 else:
                     self.readings[path.name] = reading
                     if reading.passed:
@@ -157,9 +156,7 @@ class Folder:
                     held.enter_context(_lock(self.path / ".lock"))
                 except (OSError, NotImplementedError):  # a time-out is an OSError
                     self._can_lock = False
-                    logging.getLogger("worstcase").warning(
-                        f"{self.path} cannot be locked; run only one sweep in it at a time"
-                    )
+                    LOG.warning(f"{self.path} cannot be locked; run only one sweep in it at a time")
             yield
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import islice, product
 from typing import Any
 
-from worstcase.errors import ImpossibleSizes, InputError
+from worstcase.errors import LOG, ImpossibleSizes, InputError
 from worstcase.model.arguments import (
     MAX_CASES,
     check_case_count,
@@ -36,18 +36,18 @@ def choices(name: str, given: Any) -> list[Any]:
 @contextmanager
 def remarks_once() -> Iterator[None]:
     """A remark on a field that many problems share is logged for the first alone."""
-    logger, seen = logging.getLogger("worstcase"), set()
+    seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:
         known = record.getMessage() in seen
         seen.add(record.getMessage())
         return not known
 
-    logger.addFilter(is_new)
+    LOG.addFilter(is_new)
     try:
         yield
     finally:
-        logger.removeFilter(is_new)
+        LOG.removeFilter(is_new)
 
 
 def problems_of(asked: Mapping[str, Any]) -> tuple[list[Problem], int]:

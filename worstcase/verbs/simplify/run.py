@@ -1,6 +1,5 @@
 """`simplify`: check the request, search, prove, and write the files."""
 
-import logging
 import os
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ from worstcase.certify.checker import check, require_proved
 from worstcase.certify.claim import read_claim
 from worstcase.certify.decimals import SLACK, policy_slack, widened
 from worstcase.compare.ceiling import ceiling_of
-from worstcase.errors import InputError
+from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import (
     DISTRIBUTION,
     RESULT,
@@ -27,12 +26,9 @@ from worstcase.model.printed import decimal_text
 from worstcase.model.problem import Problem, problem_for
 from worstcase.optimise.methods import search
 from worstcase.optimise.small.rounding import MAX_DIGITS
-from worstcase.optimise.small.search import (
-    MAX_VALUES,
-    MAX_WINDOWS,
-    few_values,
-    few_windows,
-)
+from worstcase.optimise.small.search import MAX_VALUES, MAX_WINDOWS, small_witness
+from worstcase.optimise.small.values import FewValues
+from worstcase.optimise.small.windows import FewWindows
 from worstcase.optimise.solution import DEFAULT_LIMIT_GAP
 from worstcase.progress import Progress, silent
 from worstcase.verbs.compare import papers_algorithm
@@ -138,7 +134,7 @@ def simplify(
         small = replace(small, interrupted=True)
     _write(small, **files)
     if small.interrupted:
-        logging.getLogger("worstcase").warning("interrupted: this is the best found so far")
+        LOG.warning("interrupted: this is the best found so far")
     return small
 
 
@@ -193,11 +189,13 @@ def _searched(
     bounds: dict[str, float] = {}
     table, windows, stopped = None, None, best.interrupted
     if atoms:
-        table, bound, stopped = few_values(best, atoms, digits, progress, stopped)
-        bounds[problem.adversary_side] = bound
+        table, bounds[problem.adversary_side], stopped = small_witness(
+            FewValues, best, atoms, progress, stopped, digits=digits
+        )
     if steps:
-        windows, bound, stopped = few_windows(best, steps, digits, ignore_picks, progress, stopped)
-        bounds[problem.policy_side] = bound
+        windows, bounds[problem.policy_side], stopped = small_witness(
+            FewWindows, best, steps, progress, stopped, digits=digits, ignore_picks=ignore_picks
+        )
     lower, upper = bounds.get("lower"), bounds.get("upper")
     return Simplification(problem, lower, upper, table, windows, digits, best, interrupted=stopped)
 
