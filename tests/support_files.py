@@ -5,6 +5,10 @@ from pathlib import Path
 
 from support import DATA, ROOT
 
+from worstcase.certify.claim import read_claim
+from worstcase.compare.stored import comparison_in
+from worstcase.files.results import solution_of
+
 CERTIFICATE = ROOT / "certificates" / "k2-l2-ninf.json"
 
 
@@ -16,6 +20,11 @@ def stored(name="finite"):
 def saved(document, name="r.json"):
     Path(name).write_text(json.dumps(document))
     return name
+
+
+def load_comparison(path):
+    claim = read_claim(path)
+    return comparison_in(claim, solution_of(claim))
 
 
 def changed(document, *path_and_value):

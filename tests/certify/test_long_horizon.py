@@ -6,7 +6,7 @@ import mpmath as mp
 import pytest
 from flint import arb
 
-from worstcase.certify.horizon import HorizonDemand
+from worstcase.certify.horizon import horizon_demand
 from worstcase.certify.precision import working_precision
 
 QUANTILES = [
@@ -36,7 +36,7 @@ def test_its_balls_are_narrow_and_hold_the_demand_and_its_slope(weights, counts)
     unmet = [sum(weights[t:]) for t in range(len(weights))]
     with working_precision():
         horizon = [float(counts.get(n, 0)) for n in range(1, 3001)]
-        demand = HorizonDemand(horizon, list(map(arb, unmet)))
+        demand = horizon_demand(horizon, list(map(arb, unmet)))
         balls = [demand.at(u) for u in QUANTILES]
     with mp.workdps(400):
         for u, found in zip(map(mp.mpf, QUANTILES), balls, strict=True):

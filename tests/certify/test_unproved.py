@@ -7,10 +7,9 @@ from pathlib import Path
 
 import pytest
 from support import DATA, refusal, run_json
-from support_files import altered, changed, saved, stored
+from support_files import altered, changed, load_comparison, saved, stored
 
 import worstcase as w
-from worstcase.compare.stored import load_comparison
 from worstcase.verbs.compare import rechecked
 
 

@@ -10,10 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import DATA, refusal, run, run_json
-from support_files import CERTIFICATE, changed, saved, stored, without
+from support_files import CERTIFICATE, changed, load_comparison, saved, stored, without
 
 import worstcase as w
-from worstcase.compare.stored import load_comparison
 from worstcase.verbs.compare import rechecked
 
 SIZES = [(1, 2, 6), (2, 2, 5), (4, 2, 9), (2, 2, "inf"), (3, 2, "inf")]

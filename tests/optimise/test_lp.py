@@ -69,7 +69,7 @@ def test_write_lp_refuses_bad_requests():
     assert ".mps or .lp" in refusal("write-lp -k 2 -n 5 --out cells.txt")
     assert "limit" in refusal("write-lp -k 2 -n 1e6 --out cells.lp")
     assert "finite" in refusal("write-lp -k 2 -n inf --out cells.lp")
-    with pytest.raises(w.InputError, match="no range"):
+    with pytest.raises(w.InputError, match="no regret"):
         w.write_lp(w.Problem(2, n=5, regret=True), out="cells.lp")
 
 

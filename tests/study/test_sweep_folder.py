@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pytest
 from support import DATA, run, run_json
+from support_files import load_comparison
 
 import worstcase as w
 from worstcase.certify.claim import read_claim
-from worstcase.compare.stored import load_comparison
 from worstcase.files.results import is_intact
+from worstcase.study import receipts
 from worstcase.study.receipts import fingerprint
 from worstcase.study.sweep import case as case_file
 from worstcase.study.sweep import folder
@@ -174,7 +175,7 @@ def test_a_file_that_is_replaced_while_it_is_read_lends_its_pass_to_no_other(fir
     contents = {"true": path.read_bytes(), "forged": FILE.read_bytes()}
     (second,) = contents.keys() - {first}
     path.write_bytes(contents[first])
-    real = case_file.read_source
+    real = receipts.read_source
 
     def read_and_replace(source):
         found = real(source)
@@ -182,7 +183,7 @@ def test_a_file_that_is_replaced_while_it_is_read_lends_its_pass_to_no_other(fir
         return found
 
     with monkeypatch.context() as patch:
-        patch.setattr(case_file, "read_source", read_and_replace)
+        patch.setattr(receipts, "read_source", read_and_replace)
         reading = case_file.read_case(path, run_checker=True)
     assert reading.passed == (fingerprint(contents["true"]) if first == "true" else None)
     assert reading.case.upper < 0.87 if first == "true" else reading.case is None

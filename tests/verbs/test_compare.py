@@ -9,11 +9,11 @@ from pytest import approx
 from scipy.optimize import brentq
 from scipy.stats import beta
 from support import known, refusal, run, run_json, run_python
+from support_files import load_comparison
 
 import worstcase as w
 from worstcase.certify.claim import Sizes
 from worstcase.compare.ceiling import quantile_ceiling
-from worstcase.compare.stored import load_comparison
 
 
 def test_two_picks_are_provably_not_tight_in_the_limit():

@@ -29,7 +29,6 @@ __getattr__ = moved_names(__name__)
 # otherwise have taken for another claim.
 FORMATS = ("worstcase/1", "worstcase/2", "worstcase/3", "worstcase/4")
 AUDIT_FORMATS = (*["worstcase-audit/1"] * 3, "worstcase-audit/2")  # for the same problems, in turn
-FORMAT = FORMATS[0]
 SIDES = ("lower", "upper")
 
 
@@ -165,7 +164,7 @@ def _problem(top: Record, version: str) -> Sizes:
     assert record is not None
     stated = "range" in record and "regret" in record
     record.drop(*Sizes.__struct_fields__)
-    if version != FORMAT:
+    if version != FORMATS[0]:
         _refuse_unknown("its problem", [key.removeprefix("problem.") for key in record.unused()])
     formats = AUDIT_FORMATS if version in AUDIT_FORMATS else FORMATS
     for part in reversed(parts_of(sizes)):

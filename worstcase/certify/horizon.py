@@ -113,14 +113,8 @@ class _LongHorizon:
         return [parts[0][c] for c in range(terms)]
 
 
-class HorizonDemand:
-    """G for the chances of 1, …, n items, with unmet[t] = w_{t+1} + … + w_ℓ."""
-
-    def __init__(self, horizon: Sequence[float], unmet: Sequence[arb]) -> None:
-        total = sum(map(arb, horizon))
-        kind = _ShortHorizon if len(horizon) <= _LONGEST_UNTHINNED else _LongHorizon
-        self._demand = kind([chance / total for chance in (0.0, *horizon)], unmet)
-
-    def at(self, u: float) -> tuple[arb, arb]:
-        """Balls that hold G(u) and G'(u)."""
-        return self._demand.at(u)
+def horizon_demand(horizon: Sequence[float], unmet: Sequence[arb]) -> _ShortHorizon | _LongHorizon:
+    """For the chances of 1, …, n items, with unmet[t] = w_{t+1} + … + w_ℓ. `at` gives G and G'."""
+    total = sum(map(arb, horizon))
+    kind = _ShortHorizon if len(horizon) <= _LONGEST_UNTHINNED else _LongHorizon
+    return kind([chance / total for chance in (0.0, *horizon)], unmet)

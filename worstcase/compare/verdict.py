@@ -6,14 +6,7 @@ from typing import Literal
 from worstcase.certify.witnesses import CeilingWitness
 from worstcase.compare.single_pick import exponential_bound
 from worstcase.compare.static import static_bound
-from worstcase.display import (
-    Summary,
-    bracket_text,
-    excess_text,
-    places_for,
-    round_up,
-    width_text,
-)
+from worstcase.display import Summary, bracket_text, excess_text, places_for, round_up, width_text
 from worstcase.files.claims import sizes_of
 from worstcase.model.arguments import Size
 from worstcase.model.problem import Problem

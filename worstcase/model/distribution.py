@@ -44,9 +44,7 @@ class Layers(Witness):
             raise InputError(f"the tail must be non-negative and finite, not {self.tail}")
         if values[-1] == 0 and self.tail == 0:
             raise InputError("every value is zero, so there is no ratio")
-        object.__setattr__(self, "values", values)
-        object.__setattr__(self, "exceed", exceed)
-        object.__setattr__(self, "tail", float(self.tail))
+        vars(self).update(values=values, exceed=exceed, tail=float(self.tail))
 
     def reward(self, quantiles: ArrayLike) -> Floats:
         """R(q): the mean collected by accepting the top-q quantile, with R(0) = 0."""

@@ -124,14 +124,10 @@ def horizon_of(law: Any) -> Horizon:
         return law
     if hasattr(law, "support"):
         return _of_scipy(law)
-    if isinstance(law, str | bytes) or not isinstance(law, Iterable):
+    if isinstance(law, bytes) or not isinstance(law, Iterable):
         raise InputError(
-            "a horizon is a discrete SciPy law, a mapping from counts to probabilities, or a "
-            f"sequence of counts, not {law!r}; read_horizon reads a file or a law's name"
-        )
-    if hasattr(law, "index") and hasattr(law, "items"):
-        raise InputError(
-            "a pandas object may hold counts or their frequencies: give it to read_horizon"
+            "a horizon is a discrete SciPy law or its name, a file, a mapping from counts to "
+            f"probabilities, or a sequence of counts, not {law!r}"
         )
     if not isinstance(law, Mapping):
         return of_frequencies(Counter(map(_count, law)))

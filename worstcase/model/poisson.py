@@ -46,8 +46,7 @@ class RatePolicy(Witness):
             raise InputError("times must rise from 0 to 1")
         if not (rates.min() >= 0 and (rates.T * widths).max() <= MAX_SLOT_ARRIVALS):
             raise InputError(f"each rate × slot width must lie in [0, {MAX_SLOT_ARRIVALS:g}]")
-        object.__setattr__(self, "times", times)
-        object.__setattr__(self, "rates", rates)
+        vars(self).update(times=times, rates=rates)
 
     def visits(self) -> Floats:
         """The expected time spent in each state."""

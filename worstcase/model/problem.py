@@ -7,13 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from worstcase.errors import ImpossibleSizes, InputError
-from worstcase.model.arguments import (
-    Range,
-    Size,
-    Weights,
-    checked_weights,
-    whole_number,
-)
+from worstcase.model.arguments import Range, Size, Weights, checked_weights, whole_number
 from worstcase.model.horizon import Horizon
 from worstcase.model.naming import Named
 from worstcase.model.parts import PARTS, settle_parts

@@ -8,11 +8,14 @@ import hashlib
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Self
 
 import flint
 import platformdirs
 
 from worstcase import __version__
+from worstcase.certify.claim import Claim, read_claim
+from worstcase.certify.source import read_source
 
 _PACKAGE = Path(__file__).parents[1]
 # The files in which a fault could make us say "proved" of a false claim. docs/proof.md lists them.
@@ -54,6 +57,12 @@ def fingerprint(content: bytes | bytearray) -> str:
     return digest.hexdigest()
 
 
+def read_marked(path: Path) -> tuple[Claim, str]:
+    """A file's claim and fingerprint, from one reading: what passes is what gets the receipt."""
+    source = read_source(path)
+    return read_claim(source), fingerprint(source.content)
+
+
 def _cache_folder() -> Path | None:
     """None for a user who has no home, as in many containers."""
     if chosen := os.environ.get("WORSTCASE_CACHE_DIR"):
@@ -70,10 +79,11 @@ class Receipts:
         self._path = cache / "checked" / name if (cache := _cache_folder()) else None
         self._passed: set[str] = set()
 
-    def reload(self) -> None:
+    def reload(self) -> Self:
         with suppress(OSError):
             if self._path:
                 self._passed.update(self._path.read_text("ascii", "replace").split())
+        return self
 
     def __contains__(self, mark: object) -> bool:
         return mark in self._passed

@@ -9,11 +9,7 @@ from worstcase.certify.claim import Claim
 from worstcase.display import LAST_ITEMS, Bracketed, Summary, bracket_text
 from worstcase.files.claims import policy_witness, sizes_of
 from worstcase.model.distribution import Distribution, Intensity
-from worstcase.model.layers import (
-    commonest_layer,
-    layer_distribution,
-    worst_layer_of,
-)
+from worstcase.model.layers import commonest_layer, layer_distribution, worst_layer_of
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.model.problem import Problem

@@ -6,11 +6,7 @@ from typing import Any
 
 from worstcase.certify.checker import check
 from worstcase.compare.ceiling import ceiling_of
-from worstcase.compare.quantile import (
-    NoPartitionError,
-    QuantileAlgorithm,
-    quantile_algorithm,
-)
+from worstcase.compare.quantile import NoPartitionError, QuantileAlgorithm, quantile_algorithm
 from worstcase.compare.quantile_limit import QuantileLimit, quantile_limit
 from worstcase.compare.verdict import Comparison, QuantileBound
 from worstcase.errors import InputError

@@ -25,7 +25,9 @@ def result_in(given: Any, needs: str | None = None) -> Result | None:
 
     `needs` is "adversary" or "policy", for a caller that cannot do without that witness.
     """
-    result = _result_in(given)
+    result = getattr(given, "solution", given)
+    if not isinstance(result, Result):
+        result = _stored_result(given)
     if result is not None and needs and getattr(result, needs) is None:
         has, lacks = ("a policy", "distribution") if result.policy else ("a distribution", "policy")
         raise InputError(f"this result holds only {has}, and a {lacks} is needed here")
@@ -41,9 +43,7 @@ def result_only(given: Any, needs: str | None = None) -> Result | None:
     return result_in(load(given) if is_unknown_file else given, needs)
 
 
-def _result_in(given: Any) -> Result | None:
-    if isinstance(given := getattr(given, "solution", given), Result):
-        return given
+def _stored_result(given: Any) -> Result | None:
     if not (kind := result_format(given)):
         return None
     if kind == b"worstcase":

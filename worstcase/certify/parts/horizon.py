@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb
 
-from worstcase.certify.horizon import HorizonDemand, chances_of_arriving
+from worstcase.certify.horizon import chances_of_arriving, horizon_demand
 from worstcase.certify.parts.base import Part, Prophet
 from worstcase.display import horizon_text
 
@@ -31,5 +31,5 @@ class RandomHorizon(Part):
 
     def prophet(self, sizes: Any, weights: Sequence[arb], unmet: Sequence[arb]) -> Prophet:
         arrives = chances_of_arriving(sizes.horizon)
-        at = HorizonDemand(sizes.horizon, unmet).at
+        at = horizon_demand(sizes.horizon, unmet).at
         return Prophet(at, sum(arrives), sum(map(mul, weights, arrives)))

@@ -11,7 +11,6 @@ from worstcase import __version__
 from worstcase.certify.checker import check
 from worstcase.certify.claim import Claim, read_claim
 from worstcase.certify.infimum_statement import STATEMENT, Family, Statement, read_statement
-from worstcase.certify.source import read_source
 from worstcase.certify.verification import Verification
 from worstcase.errors import LOG, InputError
 from worstcase.files.atomic import PathLike, make_folder_for, write_bytes, write_text
@@ -19,7 +18,7 @@ from worstcase.files.results import file_content, solution_of
 from worstcase.model.problem import Problem
 from worstcase.optimise.solution import Solution
 from worstcase.progress import Progress
-from worstcase.study.receipts import Receipts, fingerprint
+from worstcase.study.receipts import Receipts, fingerprint, read_marked
 
 _Content = TypeVar("_Content")
 _RESULT_NAME = re.compile(r"infimum-n(inf|[1-9][0-9]*)\.json", re.IGNORECASE)
@@ -93,31 +92,19 @@ class InfimumFolder:
         if claim.quantile or "comparison" in claim.notes:
             raise _in_the_way(path, "holds a comparison")
 
-    def _read(self, n: int | str) -> tuple[Claim, str] | None:
-        """The stored claim, and the fingerprint of the bytes that it was parsed from."""
-        try:
-            source = read_source(self._file(n))
-            return read_claim(source), fingerprint(source.content)
-        except InputError:
-            return None
-
     def _write(self, n: int | str, content: bytes) -> None:
         self._check_replaceable(n)  # again, since a run may be long
         write_bytes(self._file(n), content)
         Receipts(self.path).add(fingerprint(content))
 
-    def _receipts(self) -> Receipts:
-        receipts = Receipts(self.path)
-        receipts.reload()
-        return receipts
-
     def _clearing(self, n: int | str, target: float) -> tuple[Claim, str] | None:
-        """What `_read` gives, if it is about this CR(n) and its lower bound reaches `target`."""
-        if (stored := self._read(n)) is None:
+        """The stored claim and its fingerprint, if it is about this CR(n) and reaches `target`."""
+        try:
+            claim, mark = read_marked(self._file(n))
+        except InputError:
             return None
-        claim = stored[0]
         is_ours = claim.sizes == self.family.at(n) and not claim.is_audit
-        return stored if is_ours and claim.lower and claim.lower >= target else None
+        return (claim, mark) if is_ours and claim.lower and claim.lower >= target else None
 
     def proved_claim(
         self, n: int | str, target: float, passed: Container[str] = ()
@@ -133,7 +120,7 @@ class InfimumFolder:
         return claim
 
     def limit(self) -> Solution | None:
-        claim = self.proved_claim("inf", 0, self._receipts())
+        claim = self.proved_claim("inf", 0, Receipts(self.path).reload())
         if claim is None or claim.upper is None:
             return None
         return solution_of(claim).as_proved()
@@ -142,7 +129,7 @@ class InfimumFolder:
         self, targets: Mapping[int, float], progress: Progress
     ) -> dict[int, Verification]:
         """The stored cases that clear their targets, and that the checker has passed before."""
-        found, receipts = {}, self._receipts()
+        found, receipts = {}, Receipts(self.path).reload()
         for done, (n, target) in enumerate(targets.items()):
             progress("reading the folder", done, len(targets))
             if (stored := self._clearing(n, target)) and stored[1] in receipts:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from worstcase.certify.checker import check
-from worstcase.certify.claim import FORMATS, Claim, read_claim
-from worstcase.certify.source import read_source
-from worstcase.compare.stored import comparison_of
+from worstcase.certify.claim import FORMATS, Claim
+from worstcase.compare.stored import comparison_in
 from worstcase.compare.verdict import Comparison, Verdict, is_never_tight
 from worstcase.display import Bracketed, bracket_text
 from worstcase.errors import InputError
@@ -18,7 +17,7 @@ from worstcase.files.results import solution_of
 from worstcase.model.kinds import Kind
 from worstcase.model.problem import Problem
 from worstcase.sealed import Recorded
-from worstcase.study.receipts import fingerprint
+from worstcase.study.receipts import read_marked
 
 DAMAGED = "is damaged"
 
@@ -168,23 +167,17 @@ class Reading:
 
 def stored_comparison(claim: Claim, name: str) -> tuple[Comparison, bool]:
     """The file's result on trust, and whether it holds a comparison as well as a bracket."""
-    try:
-        comparison, compared = comparison_of(claim), True
-    except InputError:
-        solution = solution_of(claim)
-        comparison, compared = Comparison(solution, None, 2 * solution.requested_gap), False
-    solution = comparison.solution
+    solution = solution_of(claim)
     if solution.edited or solution.gap < 0 or name != file_name(solution.problem):
         raise InputError(f"{name} {DAMAGED}")
-    return comparison, compared
+    comparison = comparison_in(claim, solution)
+    return comparison or Comparison(solution, None, 2 * solution.requested_gap), bool(comparison)
 
 
 def read_case(path: Path, passed: Container[str] = (), run_checker: bool = False) -> Reading:
     """Nothing counts as proved unless it is among those `passed`, or the checker passes it now."""
     try:
-        source = read_source(path)  # once, so that the bytes that pass are the ones on the receipt
-        claim, mark = read_claim(source), fingerprint(source.content)
-        del source
+        claim, mark = read_marked(path)
     except InputError:
         if may_replace(path, *(f'{{"format": "{version}"'.encode() for version in FORMATS)):
             return Reading(None, DAMAGED)
@@ -194,30 +187,18 @@ def read_case(path: Path, passed: Container[str] = (), run_checker: bool = False
         return Reading(None, f"is {what}, not a case of a sweep", is_foreign=True)
     try:
         comparison, compared = stored_comparison(claim, path.name)
-        version = claim.notes.get("version")
-        case = case_of(comparison)
-        if not case.proved or mark in passed:
-            return Reading(case, compared=compared, version=version)
+        reading = partial(Reading, compared=compared, version=claim.notes.get("version"))
+        if not (case := case_of(comparison)).proved or mark in passed:
+            return reading(case)
         verification = check(claim) if run_checker else None
     except InputError:
         return Reading(None, DAMAGED)
-    reading = Reading(case, passed=mark, compared=compared, version=version)
-    no_ceiling = partial(
-        replace,
-        case,
-        _made_as=None,
-        quantile_ceiling=None,
-        verdict_proved=False,
-        ceiling_unchecked=False,
-    )
     if verification is None:
-        unproved = no_ceiling(proved=False)
-        return replace(reading, case=unproved, passed=None, awaits_check=True)
+        unproved = replace(comparison.solution, certified=False)
+        return reading(case_of(replace(comparison, solution=unproved)), awaits_check=True)
     if verification.lower_failure or verification.upper_failure:
         return Reading(None, "has a bracket that fails the checker")
     if not verification.verified:  # the estimate beside a false ceiling is no better
-        bare = no_ceiling(quantile_bound=None, margin=None, verdict="undecided")
-        return replace(
-            reading, case=bare, passed=None, fault="has a ceiling that fails the checker"
-        )
-    return reading
+        bare = case_of(replace(comparison, quantile=None))
+        return reading(bare, "has a ceiling that fails the checker")
+    return reading(case, passed=mark)

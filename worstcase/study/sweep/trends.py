@@ -43,11 +43,6 @@ class Trend:
         return vars(self) | {"family": self.family.as_json()}
 
 
-def by_family(cases: Iterable[Case]) -> dict[Problem, list[Case]]:
-    families = grouped(sorted(cases, key=lambda case: case.problem.n), lambda p: p.family)
-    return dict(sorted(families.items(), key=lambda family: family[0].sort_key))
-
-
 def _answer(holds: Sequence[bool], refuted: bool) -> Answer:
     if not holds:
         return "not tested"
@@ -75,5 +70,6 @@ def _trend(family: Problem, cases: list[Case]) -> Trend:
 
 def trends_of(cases: Iterable[Case]) -> tuple[Trend, ...]:
     """The conjecture is about CR itself, so only ordinary cases have a trend."""
-    families = by_family(case for case in cases if case.problem.is_ordinary)
+    ordinary = sorted((c for c in cases if c.problem.is_ordinary), key=lambda c: c.problem.sort_key)
+    families = grouped(ordinary, lambda problem: problem.family)
     return tuple(_trend(family, members) for family, members in families.items())
