@@ -8,7 +8,7 @@ from worstcase.cli import options
 from worstcase.cli.app import Outcome, command
 from worstcase.cli.options import CERTIFY, DIST, GAP, POLICY_NAME, PROCESSES, RESULT_OUT
 from worstcase.cli.problem import problem_flags
-from worstcase.model.parts import PARTS, states_n
+from worstcase.model.parts import states_n
 from worstcase.model.parts.base import Flag
 
 _FINITE_N = "The number of items, such as 100 or 1e4."
@@ -181,7 +181,6 @@ def simulate(data: str | None = None, **given: Any) -> Outcome:
         k="A list, such as 1..5 or 2,4,8. Without it, the cases in DIR.",
         l="A list; l = k by default.",
         n="A list, such as 10,100,inf or 10..200:10.",
-        **{part.keyword: part.list_help for part in PARTS if part.list_help},
     ),
     Flag(str, "--out", "DIR", "The folder of results; a rerun resumes there.", required=True),
     GAP,

@@ -68,7 +68,7 @@ class Part:
     keyword: ClassVar[str]  # its field of `Problem`
     kind: ClassVar[Kind]
     flag: ClassVar[Flag]
-    list_help: ClassVar[str | None] = None  # of that flag in a sweep
+    list_help: ClassVar[str | None] = None  # of that flag in a sweep, if it takes lists there
     column_flags: ClassVar[Mapping[str, Flag]] = {}  # if it reads a table; by the option of `read`
     defaults: ClassVar[Mapping[str, Callable[[Fields], Any]]] = {}  # for other fields, by name
     columns: ClassVar[Mapping[str, type]]  # in summary.csv

@@ -59,7 +59,6 @@ class RandomHorizon(Part):
         "column": _column("--horizon-column", "the number of items"),
         "count_column": _column("--horizon-frequencies", "how often each number occurs"),
     }
-    list_help = f"{flag.help} May be repeated."
     defaults = {"n": _largest_count}
     refused_as = "no --horizon"
     commands = (*Part.commands, SPELT_OUT, "a plot of thresholds on data")
@@ -103,8 +102,7 @@ class RandomHorizon(Part):
         if any(horizon.probabilities[:-1]):
             return horizon
         if horizon.cut_off:
-            remark = f"{_cut_off_text(horizon)}, and leaves N = {n}: the ordinary problem"
-            LOG.warning(remark)
+            LOG.warning(f"{_cut_off_text(horizon)}, and leaves N = {n}: the ordinary problem")
         return None
 
     @classmethod

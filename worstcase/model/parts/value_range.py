@@ -48,7 +48,6 @@ class ValueRange(Part):
         "The worst ratio over the distributions whose values all lie between LOW and HIGH.",
     )
     flag = Flag(str, "--range", "LOW,HIGH", "Allow only values in this range.")
-    list_help = "Allow only values in this range. May be repeated."
     refused_as = "no range and no regret"
     commands = (*Part.commands, SPELT_OUT)
     columns = {"range_low": float, "range_high": float, "regret": bool}
@@ -56,23 +55,20 @@ class ValueRange(Part):
 
     @classmethod
     def of(cls, fields: Fields) -> Self | None:
-        return None if fields["regret"] else cls(fields["range"])
+        return cls(fields["range"]) if fields["regret"] == (cls is Regret) else None
 
     @classmethod
     def choices(cls, given: Any) -> list[Any]:
         several = super().choices(given)
-        is_one_pair = len(several) == 2 and all(
-            isinstance(e, str) and "," not in e for e in several
-        )
-        return [several] if is_one_pair else several
+        are_ends = all(isinstance(text, str) and "," not in text for text in several)
+        return [several] if are_ends and len(several) == 2 else several
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:
         ends = checked_range(value)
         if ends[0] > 0 or fields.get("regret"):
             return ends
-        remark = "a range from LOW = 0 restricts no ratio, so this is the ordinary ratio"
-        LOG.warning(remark)
+        LOG.warning("a range from LOW = 0 restricts no ratio, so this is the ordinary ratio")
         return None
 
     @classmethod
@@ -111,7 +107,6 @@ class Regret(ValueRange):
         measure="regret",
     )
     flag = Flag(bool, "--regret", None, "Bound prophet minus gambler, on [0, 1] or on --range.")
-    list_help = flag.help
     defaults = {"range": lambda _: (0.0, 1.0)}
     refused_as = "no regret"
     commands = (*ON_ANY, SPELT_OUT)
@@ -121,10 +116,6 @@ class Regret(ValueRange):
         "evaluate and simulate measure ratios; take the prophet's value minus the gambler's, or "
         "call regret_on",
     )
-
-    @classmethod
-    def of(cls, fields: Fields) -> Self | None:
-        return cls(fields["range"])
 
     @classmethod
     def checked(cls, value: Any, fields: Fields) -> Any:

@@ -73,16 +73,10 @@ def _draw_against_axis(
     for line, colour, marker in zip(order, shades(len(order)), cycle("os^D")):
         points = sorted((axis.place(c.problem)[0], _middle(c)) for c in lines.get(line, []))
         named = len(order) <= _MOST_NAMED_LINES or line in (order[0], order[-1])
+        label = as_text(line[1]) if named else None
         if points:
             places, heights = zip(*points, strict=True)
-            panel.plot(
-                places,
-                heights,
-                f"{marker}-",
-                ms=4,
-                c=colour,
-                label=as_text(line[1]) if named else None,
-            )
+            panel.plot(places, heights, f"{marker}-", ms=4, c=colour, label=label)
     if panel.dataLim.x1 > 5 * panel.dataLim.x0:
         panel.set_xscale("log")
         if panel.dataLim.x1 < 200 * panel.dataLim.x0:

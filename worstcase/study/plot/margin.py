@@ -36,13 +36,9 @@ def margin_figure(cases: Sequence[Case]) -> Figure:
 
     def label(row: int, column: int) -> str:
         case = grid.get((picks[row], tops[column]))
-        if case is None:
-            return ""
-        return (
-            f"{case.margin:.1e}"
-            if case.verdict == "not tight"
-            else case.verdict_text.replace(" by", "\nby")
-        )
+        if case and case.verdict == "not tight":
+            return f"{case.margin:.1e}"
+        return case.verdict_text.replace(" by", "\nby") if case else ""
 
     figure, (panel,) = panels(size=(max(6.4, 0.75 * min(len(tops), 10) + 1.5), 4.8))
     known = margins[np.isfinite(margins)]
@@ -60,10 +56,7 @@ def margin_figure(cases: Sequence[Case]) -> Figure:
     where = "as n → ∞" if n == math.inf else f"at n = {n:,}"
     if weights:
         where += f"\n{weights_caption(weights)}"
-        where += (
-            "\nfor k > 1, the bound is our extension"
-            if any(is_extension(case.problem) for case in shown)
-            else ""
-        )
+    if any(is_extension(case.problem) for case in shown):
+        where += "\nfor k > 1, the bound is our extension"
     panel.set_title(f"Lower bound on CR minus the quantile bound, {where}", size=11)
     return figure

@@ -1,7 +1,7 @@
 """`plot`: every figure, by name."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,16 +32,6 @@ from worstcase.verbs.saved import Result, result_in, result_only
 from worstcase.verbs.solve import solve
 
 Source = Sweep | Result | Evaluation | Adversary | Problem | PathLike | None
-
-_OF_A_SWEEP = ("ratio", "margin", *(part.axis.plot for part in PARTS if part.axis))
-_OF_A_PROBLEM = {"range": ranges.range_figure, "region": region.region_figure}
-_OF_THE_PAPER = {
-    "deficit": paper.deficit_figure,
-    "static": paper.static_figure,
-    "weights": paper.weights_figure,
-}
-_OF_A_RESULT = ("adversary", "thresholds", "layers")
-KINDS = (*_OF_A_SWEEP, *_OF_A_RESULT, *_OF_A_PROBLEM, "curves", *_OF_THE_PAPER)
 
 
 def plot(
@@ -99,35 +89,15 @@ def plot(
         'HIGH / LOW'
     """
     question = stated(locals(), reading)
-    if kind not in KINDS:
+    if not (isinstance(kind, str) and kind in KINDS):
         raise InputError(f"the kind of plot must be one of {', '.join(KINDS)}, not {kind!r}")
     check_output(out, FIGURE, source=source)
     if isinstance(source, Problem) and k is None:
         source, question = None, {"k": source} | question
     others = {"source": source, **question, "dist": dist, **reading}
-    request = _Request(
-        kind, {n: value for n, value in others.items() if value is not None}, progress
-    )
-    if kind == "margin":
-        cases = request.cases()
-        cases[0].problem.require_ordinary("the margin plot", "the quantile bound is on CR")
-        figure = margin.margin_figure(cases)
-    elif kind in _OF_A_SWEEP:
-        figure = many_cases.ratio_figure(request.cases())
-    elif kind in _OF_A_PROBLEM:
-        figure = _OF_A_PROBLEM[kind](request.problem(), progress)
-    elif kind in _OF_THE_PAPER:
-        request.takes()
-        figure = _OF_THE_PAPER[kind]()
-    elif kind == "curves":
-        request.takes("k", "l")
-        figure = paper.curves_figure(question.get("k", 5), l)
-    elif kind == "layers":
-        figure = layers_figure(request.audit())
-    elif kind == "adversary":
-        figure = request.adversary(reading)
-    else:
-        figure = request.thresholds(reading)
+    given = {name: value for name, value in others.items() if value is not None}
+    reading = {name: given[name] for name in reading if name in given}
+    figure = KINDS[kind](_Request(kind, given, reading, progress))
     if out is not None:
         save_figure(figure, out)
     return figure
@@ -139,14 +109,16 @@ class _Request:
 
     kind: str
     given: dict[str, Any]
+    reading: dict[str, Any]  # those among them that say how to read data
     progress: Progress
 
-    def takes(self, *names: str) -> None:
+    def takes(self, *names: str) -> dict[str, Any]:
         if extra := [name for name in self.given if name not in names]:
             raise InputError(f"this {self.kind} plot takes no {' or '.join(extra)}")
+        return self.given
 
     def _stated(self, **defaults: Any) -> Problem:
-        return problem_of(**defaults | {n: v for n, v in self.given.items() if n in FIELDS})
+        return problem_of(**defaults | stated(self.given))
 
     def problem(self) -> Problem:
         if "source" in self.given:
@@ -168,7 +140,7 @@ class _Request:
             raise InputError(f"the {self.kind} plot needs a solution or a result file")
         return result
 
-    def adversary(self, reading: dict[str, Any]) -> Figure:
+    def adversary(self) -> Figure:
         source = self.given.get("source")
         if result := result_in(source, needs="adversary"):
             self.takes("source")
@@ -183,7 +155,7 @@ class _Request:
             return adversary_figure(source.distribution, source.problem)
         problem = self._stated(k=1) if self.given.keys() & FIELDS else None
         ends, dist = problem.terms.ends if problem else None, self.given.get("dist")
-        options, sizes = ReadOptions.of(reading), problem or Problem(1, 1, 1)
+        options, sizes = ReadOptions.of(self.reading), problem or Problem(1, 1, 1)
         law = source_of(source, dist, options, sizes, ends, self.progress).law.fine
         if sizes.is_limit:
             raise InputError("a table of probabilities needs a finite number of items n, not inf")
@@ -196,19 +168,19 @@ class _Request:
             self.takes("source")
             return policy
         self.takes(*self.given.keys() - {"dist"})
-        rest = {name: part for name, part in self.given.items() if name != "source"}
+        rest = stated(self.given) | self.reading
         return audit(policy, **rest, certify=False, progress=self.progress)
 
-    def thresholds(self, reading: dict[str, Any]) -> Figure:
+    def thresholds(self) -> Figure:
         source, dist = self.given.get("source"), self.given.get("dist")
         if isinstance(source, Evaluation):
             self.takes("source")
             return one_case.thresholds_figure(source)
         sized = states_n(self.given) or isinstance(self.given.get("k"), Problem)
-        if dist is not None or (isinstance(source, str | os.PathLike) and (sized or reading)):
+        if dist is not None or (isinstance(source, str | os.PathLike) and (sized or self.reading)):
             problem = self._stated(k=1)
             problem.require("a plot of thresholds on data")
-            data, how = source, {"dist": dist, **reading}
+            data, how = source, {"dist": dist, **self.reading}
         else:
             solution = self.solution(needs="adversary")
             if solution.problem.is_limit:
@@ -226,5 +198,27 @@ class _Request:
             cases = source.cases
         else:
             raise InputError("this plot needs a sweep: give its folder")
-        fields = {name: part for name, part in self.given.items() if name in FIELDS}
-        return chosen_cases(cases, fields, self.kind)
+        chosen = chosen_cases(cases, stated(self.given), self.kind)
+        if self.kind == "margin":
+            chosen[0].problem.require_ordinary("the margin plot", "the quantile bound is on CR")
+        return chosen
+
+
+def _of_a_sweep(asked: _Request) -> Figure:
+    return many_cases.ratio_figure(asked.cases())
+
+
+KINDS: dict[str, Callable[[_Request], Figure]] = {
+    "ratio": _of_a_sweep,
+    "margin": lambda asked: margin.margin_figure(asked.cases()),
+    **{part.axis.plot: _of_a_sweep for part in PARTS if part.axis},
+    "adversary": _Request.adversary,
+    "thresholds": _Request.thresholds,
+    "layers": lambda asked: layers_figure(asked.audit()),
+    "range": lambda asked: ranges.range_figure(asked.problem(), asked.progress),
+    "region": lambda asked: region.region_figure(asked.problem(), asked.progress),
+    "curves": lambda asked: paper.curves_figure(**asked.takes("k", "l")),
+    "deficit": lambda asked: paper.deficit_figure(**asked.takes()),
+    "static": lambda asked: paper.static_figure(**asked.takes()),
+    "weights": lambda asked: paper.weights_figure(**asked.takes()),
+}
