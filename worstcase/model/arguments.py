@@ -18,9 +18,9 @@ Weights = Iterable[float] | str | None
 Range = Iterable[float] | str | None
 
 
-def whole_number(name: str, value: object) -> int:
+def whole_number(name: str, value: object, most: float = math.inf) -> int:
     """A positive whole number, from 7, 7.0, "1e4" or "10_000"."""
-    if type(value) is int and 0 < value < 10**19:  # an optimiser may state very many problems
+    if type(value) is int and 0 < value <= min(most, 10**18):  # the usual case, quickly
         return value
     try:
         number = Decimal(str(value))
@@ -32,6 +32,8 @@ def whole_number(name: str, value: object) -> int:
         raise InputError(f"{name} must be at least 1, not {value}")
     if number.adjusted() > 18:
         raise InputError(f"{name} = {number:.3g} is past every limit")
+    if number > most:
+        raise InputError(f"{name} = {int(number)} is past the limit of {most}")
     return int(number)
 
 

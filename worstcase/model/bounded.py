@@ -1,4 +1,4 @@
-"""What a range changes: how a distribution is placed in it, and how witnesses are scored."""
+"""Bounded values: how a distribution is placed in a range, and how witnesses are scored there."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from worstcase.model.distribution import (
+    Distribution,
     HasDistribution,
     Intensity,
     Layers,
@@ -39,6 +40,18 @@ def placed_in_range(problem: Problem, layers: AnyLayers, rare: float = 0.0) -> A
     stretched[-1] = high
     values, exceed = distinct_atoms(stretched, exceed)
     return replace(layers, values=values, exceed=exceed, tail=0.0)
+
+
+def with_top_atom(distribution: Distribution, rare: float) -> Distribution:
+    """Merge the tail and the top-`rare` quantile into one atom at their mean, scaled to 1.
+
+    That replaces R on [0, rare] by its chord, and raises the ratio by O(n·rare).
+    """
+    kept = int(np.count_nonzero(distribution.exceed > rare)) + 1
+    values = distribution.values[:kept]
+    top = max(float(distribution.reward(rare)) / rare, values[-1])
+    exceed = np.append(distribution.exceed[: kept - 1], [rare, 0.0])
+    return Distribution(*distinct_atoms(np.append(values, top) / top, exceed))
 
 
 def best_value(problem: Problem, layers: Layers) -> float:

@@ -83,17 +83,12 @@ def forward_pass(accept: Floats) -> Floats:
     return visits
 
 
-def if_items_come(problem: Problem, visits: Floats) -> Floats:
-    """With a random horizon, a state is visited only if its item comes."""
-    arrivals = problem.terms.arrivals
-    return visits * np.array(arrivals)[: len(visits), None] if arrivals else visits
-
-
 def visits_of(problem: Problem, policy: Policy) -> Floats:
     """The probability of each state, for a policy that fits the problem."""
     if not isinstance(policy, Policy) or policy.accept.shape != (problem.items, problem.k):
         raise InputError(f"{policy!r} does not fit {problem}: give a Policy, with n rows of k")
-    return if_items_come(problem, policy.visits())
+    visits, comes = policy.visits(), problem.terms.arrivals  # a state needs its item to come
+    return visits * np.array(comes)[:, None] if comes else visits
 
 
 @cache  # building it would take longer than the sum that it serves

@@ -11,7 +11,7 @@ import numpy as np
 from worstcase.model.beta import largest_quantile, quantile_law
 from worstcase.model.jit import Floats, add, frozen, kernel
 from worstcase.model.poisson import MAX_SLOT_ARRIVALS, occupancy
-from worstcase.model.policy import forward_pass, if_items_come
+from worstcase.model.policy import forward_pass
 from worstcase.optimise.runs import Runs
 
 Atoms = tuple[Floats, Floats, Floats]
@@ -68,8 +68,7 @@ class Game:
         # Beyond these quantiles a long run takes its picks at once, and their odds underflow.
         fastest = np.minimum(0.5 * MAX_SLOT_ARRIVALS / runs.durations, 0.9 * self.largest_quantile)
         self._fastest = np.where(runs.leads > 0, fastest, 1.0)[:, None]
-        if self.problem.terms.arrivals:
-            self._comes = if_items_come(self.problem, np.ones((runs.rows, 1)))
+        self._comes = np.array(self.problem.terms.arrivals[: runs.rows])[:, None]
         self._last_pick = np.empty((runs.rows, 1))
 
     def visits(self, quantiles: Floats) -> Floats:
@@ -79,7 +78,7 @@ class Game:
         """
         if self.runs.each_item:
             visits = forward_pass(frozen(quantiles))
-            return visits * self._comes if self.problem.terms.arrivals else visits
+            return visits * self._comes if len(self._comes) else visits
         step = 0.0 if self.problem.is_limit else 1.0
         return occupancy(self.runs.durations, frozen(np.minimum(quantiles, self._fastest)), step)
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from worstcase.certify.checker import check, require_proved
 from worstcase.data.laws import Discretised
-from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 from worstcase.files.atomic import RESULT, PathLike, check_output
 from worstcase.files.claims import claim_of
@@ -20,16 +19,9 @@ from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import rounding_allowance
 from worstcase.progress import Progress, silent
 from worstcase.verbs.evaluation import THRESHOLDS, Evaluation
-from worstcase.verbs.inputs import data_and_problem, source_of, stated_range, with_own_policy
+from worstcase.verbs.inputs import data_and_problem, source_of, with_own_policy
 from worstcase.verbs.own_policy import policy_beside_data
-from worstcase.verbs.policies import (
-    POLICIES,
-    YOURS,
-    PolicyTable,
-    named_policy,
-    own_range,
-    own_table,
-)
+from worstcase.verbs.policies import POLICIES, YOURS, PolicyTable, named_policy, own_table
 
 
 def evaluate(
@@ -90,16 +82,13 @@ def evaluate(
         >>> round(evaluation.gambler, 2), round(evaluation.ratio, 4)
         (48.85, 0.9966)
     """
-    data_given = data
+    inputs = {"data": data, "policy": policy}
     data, problem = data_and_problem("evaluate", data, **stated(locals(), reading))
-    check_output(thresholds, THRESHOLDS, data=data_given, policy=policy, problem=problem)
-    check_output(
-        out, RESULT, data=data_given, policy=policy, problem=problem, thresholds=thresholds
-    )
-    ends = stated_range(problem, range)
+    check_output(thresholds, THRESHOLDS, **inputs, problem=problem)
+    check_output(out, RESULT, **inputs, problem=problem, thresholds=thresholds)
     own = policy_beside_data(policy, problem, policy_name, policy_column)
-    source = source_of(data, dist, ReadOptions.of(reading), problem, ends, progress)
-    law, ends = source.law, ends or own_range(source.law)
+    source, ends = source_of(data, dist, reading, problem, range, progress)
+    law = source.law
     gambler, prophet = gambler_value(problem, law.fine), checked_prophet(problem, law)
     policies: dict[str, PolicyTable] = {YOURS: own_table(YOURS, problem, own, law)} if own else {}
     left_out = {}

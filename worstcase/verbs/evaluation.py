@@ -16,9 +16,9 @@ from worstcase.model.programme import reachable
 from worstcase.optimise.one_side import OneSide
 from worstcase.optimise.solution import Solution, standing_text
 from worstcase.verbs.inputs import Source
-from worstcase.verbs.policies import POLICIES, THRESHOLD_COLUMNS, YOURS, PolicyTable
+from worstcase.verbs.policies import POLICIES, THRESHOLD_HEADER, YOURS, PolicyTable
 
-THRESHOLDS = FileKind("thresholds", (".csv",), (",".join(THRESHOLD_COLUMNS).encode(),))
+THRESHOLDS = FileKind("thresholds", (".csv",), (THRESHOLD_HEADER.encode(),))
 _THRESHOLDS_IN_JSON = 100_000  # states; beyond it, --thresholds writes them
 _HOLDS_FOR = "the policy's quantiles, with its prices recomputed from the true distribution"
 
@@ -132,7 +132,7 @@ class Evaluation(Summary):
         check_output(path, THRESHOLDS, data=self.source.file, problem=self.problem)
         law = self.source.law
         rows = (policy.threshold_rows(self.problem, law) for policy in self.policies.values())
-        write_csv(path, THRESHOLD_COLUMNS, chain.from_iterable(rows))
+        write_csv(path, THRESHOLD_HEADER.split(","), chain.from_iterable(rows))
 
     def as_json(self) -> dict[str, object]:
         """What `--json` prints. `thresholds` is null beyond 100,000 states."""
@@ -146,14 +146,12 @@ class Evaluation(Summary):
         worst, within = guarantee(self.worst_case), guarantee(self.range_case)
         within = within and {"range": list(self.range or ()), **within}
         small = self.problem.k * self.problem.items <= _THRESHOLDS_IN_JSON
-        names = ("ratio", "gambler", "prophet", "error", "reading")
+        names, bound = ("ratio", "gambler", "prophet", "error", "reading"), self.bound
         return {
             **self.problem.json_fields(),
             **{name: getattr(self, name) for name in names},
             **({} if self.yours is None else {YOURS: self.yours}),
-            **(
-                {"upper": self.bound.upper, "certified": self.bound.certified} if self.bound else {}
-            ),
+            **({"upper": bound.upper, "certified": bound.certified} if bound else {}),
             "skipped": self.source.skipped,
             "policies": {
                 name: {

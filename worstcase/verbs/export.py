@@ -11,8 +11,7 @@ from worstcase.files.atomic import DISTRIBUTION, PathLike, check_output
 from worstcase.files.tables import write_distribution
 from worstcase.model.arguments import Size
 from worstcase.model.balayage import balayage
-from worstcase.model.bounded import regret_on
-from worstcase.model.chord import with_top_atom
+from worstcase.model.bounded import regret_on, with_top_atom
 from worstcase.model.distribution import Distribution, Intensity, Witness
 from worstcase.model.jit import Floats, frozen
 from worstcase.model.poisson import RatePolicy

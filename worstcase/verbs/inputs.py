@@ -18,6 +18,7 @@ from worstcase.model.parts.value_range import checked_range
 from worstcase.model.problem import Problem, problem_for
 from worstcase.progress import Progress
 from worstcase.verbs.export import Adversary, export, is_own_table
+from worstcase.verbs.policies import Ends
 from worstcase.verbs.saved import Result, result_in
 
 # These select data, so that to ignore one would give a wrong answer.
@@ -59,21 +60,15 @@ def data_and_problem(
     return result, problem
 
 
-def stated_range(problem: Problem, given: Range) -> tuple[float, float] | None:
-    """A `Problem` forgets a range from 0, which restricts no ratio. The data must still fit it."""
-    return problem.terms.ends or (None if given is None else checked_range(given))
-
-
 def source_of(
-    data: Any,
-    dist: str | None,
-    options: ReadOptions,
-    problem: Problem,
-    ends: tuple[float, float] | None,
-    progress: Progress,
-) -> Source:
-    """Refuses values that lie outside `ends`."""
-    source = _read(data, dist, options, problem, progress)
+    data: Any, dist: str | None, reading: Any, problem: Problem, stated: Range, progress: Progress
+) -> tuple[Source, Ends | None]:
+    """The distribution; and the `stated` range, which must hold it, or else its own if that helps.
+
+    A `Problem` forgets a range from 0, which restricts no ratio. The data must still fit it.
+    """
+    ends = problem.terms.ends or (None if stated is None else checked_range(stated))
+    source = _read(data, dist, ReadOptions.of(reading), problem, progress)
     least, greatest = source.law.support
     if ends and not ends[0] <= least <= greatest <= ends[1]:
         top = "have no upper limit" if greatest == math.inf else f"reach {number_text(greatest)}"
@@ -82,7 +77,7 @@ def source_of(
             f"the values {fault}, outside --range {range_text(ends)}, so its guarantee does not "
             "hold for them; widen the range, or leave it out"
         )
-    return source
+    return source, ends or ((least, greatest) if least > 0 and greatest < math.inf else None)
 
 
 def _read(

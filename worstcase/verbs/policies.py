@@ -32,16 +32,7 @@ POLICIES = {
     "static": "best static threshold",
 }
 YOURS = "yours"
-THRESHOLD_COLUMNS = (
-    "policy",
-    "item",
-    "picks_left",
-    "threshold",
-    "tie_break",
-    "quantile",
-    "quantile_low",
-    "quantile_high",
-)
+THRESHOLD_HEADER = "policy,item,picks_left,threshold,tie_break,quantile,quantile_low,quantile_high"
 _FULL_GAP_STATES = 20_000  # beyond, a side result has six digits, so that it adds little time
 _QUICK_GAP = 1e-6
 
@@ -106,12 +97,6 @@ class PolicyTable(Witness):
         return f"PolicyTable({self.name!r}, {items:,} items, {picks} picks)"
 
 
-def own_range(law: Discretised) -> Ends | None:
-    """The distribution's range, where knowing it helps the gambler."""
-    least, greatest = law.support
-    return (least, greatest) if least > 0 and greatest < math.inf else None
-
-
 def table_of(name: str, problem: Problem, policy: Policy) -> PolicyTable:
     accept = policy.accept
     return PolicyTable(name, accept, accept, accept, partial(policy_value, problem, policy))
@@ -133,6 +118,11 @@ def named_policy(
         edges = algorithm.partitions[::-1].T
         mean = algorithm.mean_policy.accept
         return PolicyTable(name, mean, edges[:-1], edges[1:], algorithm.value)
+    if name == "range" and not ends:
+        raise InputError(
+            "the policy for a range needs values with a positive least and a finite greatest; "
+            "for these, that of the worst case is the one with the best guarantee"
+        )
     if name == "range" and ends and ends[0] > 0:
         solution = best_case(problem.with_range(_solvable(ends)), progress)
     else:

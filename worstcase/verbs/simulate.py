@@ -14,8 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from worstcase.data.laws import Discretised
-from worstcase.data.options import ReadOptions
 from worstcase.display import Summary, bracket_text
 from worstcase.errors import InputError
 from worstcase.model.arguments import Range, Size, Weights, whole_number
@@ -25,9 +23,9 @@ from worstcase.model.problem import Problem, stated
 from worstcase.model.prophet import prophet_value
 from worstcase.progress import Progress, silent
 from worstcase.verbs.evaluate import checked_prophet, discretisation_error
-from worstcase.verbs.inputs import data_and_problem, source_of, stated_range, with_own_policy
+from worstcase.verbs.inputs import data_and_problem, source_of, with_own_policy
 from worstcase.verbs.own_policy import policy_beside_data
-from worstcase.verbs.policies import POLICIES, Ends, PolicyTable, named_policy, own_range, own_table
+from worstcase.verbs.policies import POLICIES, named_policy, own_table
 from worstcase.verbs.trials import trial_rewards
 
 MAX_DRAWS = 10**11
@@ -164,7 +162,7 @@ def simulate(
         True
     """
     data, problem = data_and_problem("simulate", data, **stated(locals(), reading))
-    items, ends = problem.items, stated_range(problem, range)
+    items = problem.items
     count = max(min(100_000, _DEFAULT_DRAWS // items), 100)
     count = count if trials is None else whole_number("trials", trials)
     if not 100 <= count <= MAX_TRIALS or count * items > MAX_DRAWS:
@@ -173,15 +171,13 @@ def simulate(
         raise InputError(f"the confidence must lie between 0 and 1, not {confidence}")
     policy = "optimal" if policy is None else policy
     random, recorded_seed = _generator(seed)
-    own = policy_beside_data(
-        None if _is_named(policy) else policy, problem, policy_name, policy_column
-    )
-    source = source_of(data, dist, ReadOptions.of(reading), problem, ends, progress)
+    name = policy if _is_named(policy) else None
+    own = policy_beside_data(None if name else policy, problem, policy_name, policy_column)
+    source, ends = source_of(data, dist, reading, problem, range, progress)
     distribution, prophet = source.law.fine, checked_prophet(problem, source.law)
-    if own:
-        table: PolicyTable | None = own_table("given", problem, own, source.law)
-    else:
-        table = _named_table(policy, problem, source.law, ends, progress)
+    table = own_table("given", problem, own, source.law) if own else None
+    if name and name != "prophet":
+        table = named_policy(name, problem, source.law, ends, progress)
     exact = table.value if table else partial(prophet_value, problem)
 
     seen = count * (problem.gambler_items if table else problem.prophet_items)
@@ -237,15 +233,3 @@ def _is_named(policy: Any) -> bool:
         f"the policy must be one of {', '.join(POLICIES)} or prophet, or else a file; "
         f"there is no file {policy!r}"
     )
-
-
-def _named_table(
-    policy: str, problem: Problem, law: Discretised, ends: Ends | None, progress: Progress
-) -> PolicyTable | None:
-    """None for the prophet."""
-    if policy == "range" and not (ends := ends or own_range(law)):
-        raise InputError(
-            "the policy for a range needs values with a positive least and a finite greatest; "
-            "for these, that of the worst case is the one with the best guarantee"
-        )
-    return None if policy == "prophet" else named_policy(policy, problem, law, ends, progress)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
-from worstcase.files.printed.templates import Statement, filled
+from worstcase.files.printed.templates import filled
 from worstcase.model.printed import (
     SmallDistribution,
     SmallPolicy,
@@ -19,15 +20,9 @@ _LINE = 78  # characters of a table that fit the text width of an article
 _PADDING = 3  # characters between two columns
 
 
-def proposition(statement: Statement) -> str:
-    return filled(
-        "proposition.tex.jinja",
-        statement,
-        number=_number,
-        given=_given,
-        values_table=_values_table,
-        windows_table=_windows_table,
-    )
+def proposition(small: Any) -> str:
+    tables: Any = {"values_table": _values_table, "windows_table": _windows_table}
+    return filled("proposition.tex.jinja", small, number=_number, given=_given, **tables)
 
 
 def _number(number: Decimal | str | int) -> str:
@@ -61,19 +56,14 @@ def _values_table(problem: Problem, table: SmallDistribution) -> str:
 def _windows_table(problem: Problem, windows: SmallPolicy) -> str:
     stretches = windows.by_picks()
     letter, heading = (r"\lambda", "from time") if problem.is_limit else ("q", "items")
-    labels = [
-        f"${letter}$ for $j = {least}$"
-        if least == most
-        else rf"${letter}$ for ${least} \le j \le {most}$"
-        for least, most, _ in stretches
-    ]
+    picks = (f"j = {low}" if low == top else rf"{low} \le j \le {top}" for low, top, _ in stretches)
+    labels = [f"${letter}$ for ${some}$" for some in picks] if stretches[1:] else [f"${letter}$"]
     if problem.is_limit:
         spans = list(map(_number, windows.starts))
     else:
         edges = pairwise([*map(int, windows.starts), problem.items + 1])
         spans = [rf"\mbox{{{a}--{b - 1}}}" if b - a > 1 else str(a) for a, b in edges]
     rows = [spans, *([*map(_number, row)] for _, _, row in stretches)]
-    labels = labels if len(labels) > 1 else [f"${letter}$"]
     return _tabulars([heading, *labels], list(zip(*rows, strict=True)))
 
 

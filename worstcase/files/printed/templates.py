@@ -3,27 +3,18 @@
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 from worstcase.display import number_text
 from worstcase.model.parts.base import SPELT_OUT
-from worstcase.model.printed import SmallDistribution, SmallPolicy, decimal_text
-from worstcase.model.problem import Problem
+from worstcase.model.printed import decimal_text
 
 
-class Statement(NamedTuple):
-    """Each witness with the bound that it gives, as printed. Either may be missing."""
+def filled(template: str, small: Any, **helpers: Callable[..., Any]) -> str:
+    """The template gets the fields of a `Simplification`, of its problem, and of its terms.
 
-    problem: Problem
-    table: SmallDistribution | None
-    table_bound: str | None
-    windows: SmallPolicy | None
-    windows_bound: str | None
-    proved: bool
-
-
-def filled(template: str, statement: Statement, **helpers: Callable[..., Any]) -> str:
-    """Braces and hashes belong to LaTeX and Python, so templates use «value» and «% tag %»."""
+    Braces and hashes belong to LaTeX and Python, so templates use «value» and «% tag %».
+    """
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(
@@ -37,9 +28,11 @@ def filled(template: str, statement: Statement, **helpers: Callable[..., Any]) -
         undefined=StrictUndefined,
         keep_trailing_newline=True,
     )
-    (problem := statement.problem).require(SPELT_OUT)  # or the text would state another problem
-    terms = problem.terms
-    given = statement._asdict() | vars(problem) | terms._asdict() | helpers
+    problem, terms, printed = small.problem, small.problem.terms, small.decimals()
+    problem.require(SPELT_OUT)  # or the text would state another problem
+    given = vars(small) | vars(problem) | terms._asdict() | helpers
+    given["table_bound"] = printed[problem.adversary_side]
+    given["windows_bound"] = printed[problem.policy_side]
     given["n"] = None if problem.is_limit else problem.items
     given["prophet_items"] = terms.prophet_items != terms.gambler_items and terms.prophet_items
     given["counts"] = {count: chance for count, chance in enumerate(terms.counts, 1) if chance}
@@ -51,6 +44,6 @@ def _words(numbers: Iterable[Decimal | float]) -> str:
     return " ".join(decimal_text(x) if isinstance(x, Decimal) else number_text(x) for x in numbers)
 
 
-def script(statement: Statement) -> str:
+def script(small: Any) -> str:
     """For a finite n, a check that needs only Python's standard library."""
-    return filled("check.py.jinja", statement, words=_words)
+    return filled("check.py.jinja", small, words=_words)

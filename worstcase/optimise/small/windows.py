@@ -20,9 +20,7 @@ from worstcase.model.jit import Floats, Indices, sums_from_end
 from worstcase.model.layers import states_of, worst_layer_of
 from worstcase.model.objective import objective_of
 from worstcase.model.poisson import MAX_SLOT_ARRIVALS, RatePolicy
-from worstcase.model.policy import if_items_come
 from worstcase.model.printed import SmallPolicy, decimal_of
-from worstcase.model.programme import chances_to_go_on
 from worstcase.optimise.small.gradients import (
     Timeline,
     demand_and_slope,
@@ -77,9 +75,9 @@ class FewWindows:
             self._line = Timeline(1.0, 0.0, np.zeros(0), 0, shared, self._width)
             self._largest = MAX_SLOT_ARRIVALS
         else:
-            comes = if_items_come(problem, np.ones((len(chances_to_go_on(problem)), 1)))
+            comes = np.array(problem.terms.arrivals, dtype=float)
             closing, end = problem.k * self._takes_last_items, float(problem.last_item)
-            self._line = Timeline(end, 1.0, comes.ravel(), closing, shared, self._width)
+            self._line = Timeline(end, 1.0, comes, closing, shared, self._width)
             self._largest = min(on_grid(MAX_SLOT_ARRIVALS / self._unit, 1)[0], 1.0)
         self._items_count = not problem.is_limit and self._unit < 1000  # or one changes nothing
         self._smallest = on_grid(1e-4 / max(self._unit, problem.prophet_items), 1)[0]

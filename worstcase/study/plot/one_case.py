@@ -35,11 +35,8 @@ def thresholds_figure(evaluation: Evaluation, about: Problem | None = None) -> F
         Line2D([], [], color=GREY, label="optimal"),
         Line2D([], [], color=GREY, linestyle="--", label="quantile algorithm"),
     ]
-    figure.legend(
-        handles=[*panel.get_legend_handles_labels()[0], *(() if theirs is None else styles)],
-        loc="outside right upper",
-        frameon=False,
-    )
+    handles = [*panel.get_legend_handles_labels()[0], *(() if theirs is None else styles)]
+    figure.legend(handles=handles, loc="outside right upper", frameon=False)
     panel.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     # A late pick's first thresholds can be far above all the others.
     top = 1.6 * evaluation.thresholds[possible].max()

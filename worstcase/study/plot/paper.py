@@ -60,17 +60,10 @@ def weights_figure() -> Figure:
     ratios = [single_pick_limit(weights=(1 - a, a) if a else (1.0,)).ratio for a in alphas]
     figure, (panel,) = panels()
     panel.plot(alphas, ratios, color=BLUE)
-    for l, ratio, side in ((1, ratios[0], 0.45), (2, ratios[-1], 0.02)):
+    for l, ratio, side, offset in ((1, ratios[0], 0.45, (-14, 5)), (2, ratios[-1], 0.02, (0, -13))):
         panel.axhline(ratio, color=GREY, linestyle=":")
-        panel.annotate(
-            f"$\\mathrm{{CR}}_{l}$ = {ratio:.4f}",
-            (side, ratio),
-            (-14 if l == 1 else 0, 5 if l == 1 else -13),
-            textcoords="offset points",
-        )
-    panel.set(
-        xlabel="weight α on the second best",
-        ylabel="ratio",
-        title="One pick against the weights (1 − α, α)",
-    )
+        label = f"$\\mathrm{{CR}}_{l}$ = {ratio:.4f}"
+        panel.annotate(label, (side, ratio), offset, textcoords="offset points")
+    title = "One pick against the weights (1 − α, α)"
+    panel.set(xlabel="weight α on the second best", ylabel="ratio", title=title)
     return figure

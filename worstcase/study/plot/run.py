@@ -7,7 +7,6 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from worstcase.data.options import ReadOptions
 from worstcase.errors import InputError
 from worstcase.files.atomic import FIGURE, PathLike, check_output
 from worstcase.files.canvas import save_figure
@@ -154,12 +153,11 @@ class _Request:
             self.takes("source")
             return adversary_figure(source.distribution, source.problem)
         problem = self._stated(k=1) if self.given.keys() & FIELDS else None
-        ends, dist = problem.terms.ends if problem else None, self.given.get("dist")
-        options, sizes = ReadOptions.of(self.reading), problem or Problem(1, 1, 1)
-        law = source_of(source, dist, options, sizes, ends, self.progress).law.fine
+        dist, sizes = self.given.get("dist"), problem or Problem(1, 1, 1)
+        read, _ = source_of(source, dist, self.reading, sizes, None, self.progress)
         if sizes.is_limit:
             raise InputError("a table of probabilities needs a finite number of items n, not inf")
-        return adversary_figure(law, problem)
+        return adversary_figure(read.law.fine, problem)
 
     def audit(self) -> Audit:
         if (policy := self.given.get("source")) is None:

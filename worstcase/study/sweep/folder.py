@@ -81,11 +81,8 @@ class Folder:
 
     def check(self, progress: Progress = silent, processes: int | None = None) -> None:
         """Run the checker on each file that claims a proof, unless it has passed before."""
-        sizes = {
-            self.path / name: (self._stamps[name] or (0,))[0]
-            for name, reading in self.readings.items()
-            if reading.awaits_check
-        }
+        waiting = [name for name, reading in self.readings.items() if reading.awaits_check]
+        sizes = {self.path / name: (self._stamps[name] or (0,))[0] for name in waiting}
         many = sum(sizes.values()) > _WORTH_A_POOL
         width = min(processes or core_count(), len(sizes)) if many else 1
         largest_first = sorted(sizes, key=sizes.__getitem__, reverse=True)

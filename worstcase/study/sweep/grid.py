@@ -52,12 +52,8 @@ def remarks_once() -> Iterator[None]:
 
 def problems_of(asked: Mapping[str, Any]) -> tuple[list[Problem], int]:
     """The possible combinations of the fields that were given, and the number of the others."""
-    k = asked["k"]
-    picks = (
-        list(islice(k, MAX_CASES + 1))
-        if isinstance(k, Iterable) and not isinstance(k, str)
-        else [k]
-    )
+    several = isinstance(asked["k"], Iterable) and not isinstance(asked["k"], str)
+    picks = list(islice(asked["k"] if several else [asked["k"]], MAX_CASES + 1))
     check_case_count(len(picks))
     if any(isinstance(part, Problem) for part in picks):
         if not all(isinstance(part, Problem) for part in picks):

@@ -9,7 +9,7 @@ from worstcase.display import Summary, bound_text, excess_text, plural
 from worstcase.errors import InputError
 from worstcase.files.claims import sizes_of, witnesses_of
 from worstcase.files.printed.proposition import proposition
-from worstcase.files.printed.templates import Statement, script
+from worstcase.files.printed.templates import script
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
@@ -116,18 +116,13 @@ class Simplification(Provable, Summary):
 
     def latex(self) -> str:
         """A proposition with its tables, ready to paste."""
-        return proposition(self._statement())
+        return proposition(self)
 
     def script(self) -> str:
         """At a finite n, a Python program that proves the bounds with the standard library."""
         if self.problem.is_limit:
             raise InputError(NO_SCRIPT_IN_THE_LIMIT)
-        return script(self._statement())
-
-    def _statement(self) -> Statement:
-        problem = self.problem
-        by_table, by_windows = map(self._printed, (problem.adversary_side, problem.policy_side))
-        return Statement(problem, self.table, by_table, self.windows, by_windows, self.certified)
+        return script(self)
 
     def _printed(self, side: str) -> str | None:
         bound = getattr(self, side)
@@ -197,13 +192,11 @@ class Simplification(Provable, Summary):
         if self.certified:
             proof = "proved in ball arithmetic, for the decimals printed here"
         search = "the best found, and not proved to be the best of its size"
+        middle = (best.lower + best.upper) / 2
         lines += [
             ("proof", proof),
             ("search", f"INTERRUPTED: {search}" if self.interrupted else search),
-            (
-                "best possible",
-                f"about {(best.lower + best.upper) / 2:.6g} (an estimate; solve proves it)",
-            ),
+            ("best possible", f"about {middle:.6g} (an estimate; solve proves it)"),
         ]
         if problem.is_limit:
             meaning = f"this bounds liminf and limsup of {problem.quantity} as n grows"

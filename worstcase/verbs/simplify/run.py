@@ -108,9 +108,9 @@ def simplify(
         raise InputError(
             "say what to find: --atoms R for a distribution, or --steps R for a policy"
         )
-    atoms = None if atoms is None else _up_to("atoms", atoms, MAX_VALUES)
-    steps = None if steps is None else _up_to("steps", steps, MAX_WINDOWS)
-    digits = _up_to("digits", digits, MAX_DIGITS)
+    atoms = None if atoms is None else whole_number("atoms", atoms, MAX_VALUES)
+    steps = None if steps is None else whole_number("steps", steps, MAX_WINDOWS)
+    digits = whole_number("digits", digits, MAX_DIGITS)
     _require(atoms, "--atoms", adversary=adversary is not None)
     _require(
         steps, "--steps", policy=policy is not None, ignore_picks=ignore_picks, ceiling=ceiling
@@ -148,12 +148,6 @@ def _problem(result: Any, k: Any, **parts: Any) -> Problem:
             raise InputError("k is given twice: the first argument is k, or a result")
         k = result
     return problem_for("simplify", saved, k=k, **parts)
-
-
-def _up_to(name: str, given: Size, most: int) -> int:
-    if (number := whole_number(name, given)) > most:
-        raise InputError(f"{name} = {number} is past the limit of {most}")
-    return number
 
 
 def _require(size: int | None, flag: str, **used: bool) -> None:
