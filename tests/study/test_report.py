@@ -82,7 +82,7 @@ def test_plots_draw_the_computed_numbers(sweep):
         ("report . --out a.html", "no finished case"),
         ("report gone --out a.html", "not a folder"),
         ("report . --out a.doc", ".html"),
-        ("report . --out summary.csv", "own summary"),
+        ("report . --out summary.csv", "the summary file itself"),
     ],
 )
 def test_bad_requests_are_refused(line, cause):

@@ -160,7 +160,8 @@ def _noted_claim(result: Any, extra: dict[str, object]) -> tuple[Claim, bool]:
         raise InputError(f"save takes a Solution, Comparison or Audit, not {type(result).__name__}")
     if vouching := extra.keys() & {"certified", "comparison", *_DIGESTS}:
         raise InputError(f"extra cannot set {', '.join(sorted(vouching))}: save writes that itself")
-    names = _SolverNotes.__struct_fields__ if hasattr(bracket, "method") else ()  # no audit has
+    # An audit comes from no solver, so its file has none of a solver's notes.
+    names = _SolverNotes.__struct_fields__ if hasattr(bracket, "method") else ()
     notes = {name: getattr(bracket, name) for name in names if hasattr(bracket, name)}
     notes |= {"version": __version__} | getattr(result, "as_notes", dict)()
     if labels := result.problem.labels:

@@ -18,9 +18,9 @@ Weights = Iterable[float] | str | None
 Range = Iterable[float] | str | None
 
 
-def whole_number(name: str, value: object, most: float = math.inf) -> int:
-    """A positive whole number, from 7, 7.0, "1e4" or "10_000"."""
-    if type(value) is int and 0 < value <= min(most, 10**18):  # the usual case, quickly
+def whole_number(name: str, value: object, most: int = 10**19 - 1) -> int:
+    """A whole number from 1 to `most`, given as 7, 7.0, "1e4" or "10_000"."""
+    if type(value) is int and 0 < value <= most:  # the usual case, quickly
         return value
     try:
         number = Decimal(str(value))

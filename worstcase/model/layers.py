@@ -8,7 +8,6 @@ case is one of them.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from worstcase.model.distribution import Distribution, Intensity
 from worstcase.model.jit import Floats, sums_from_end
@@ -35,10 +34,10 @@ def worst_layer_of(problem: Problem, policy: Policy | RatePolicy) -> tuple[float
     return worst_layer(problem, *states_of(problem, policy))
 
 
-def _values_on_layers(
+def values_on_layers(
     problem: Problem, policy: Policy | RatePolicy
 ) -> tuple[Floats, Callable[[Floats], tuple[Floats, Floats]]]:
-    """The quantiles at which C bends, and what `layer_values` gives as a function of the layers."""
+    """Where C bends; and as a function of layers, the policy's and the prophet's mean per pick."""
     quantiles, visits, unused = states_of(problem, policy)
     kinks, visits = kinks_of(quantiles, visits)
     intercepts, slopes = np.append(0.0, np.cumsum(kinks * visits)), sums_from_end(visits)
@@ -51,13 +50,6 @@ def _values_on_layers(
         return gambler, low + (high - low) * demand(problem, u) / problem.prophet_picks
 
     return kinks, values
-
-
-def layer_values(
-    problem: Problem, policy: Policy | RatePolicy, layers: ArrayLike
-) -> tuple[Floats, Floats]:
-    """The policy's and the prophet's mean per pick on each layer."""
-    return _values_on_layers(problem, policy)[1](np.asarray(layers, dtype=float))
 
 
 def commonest_layer(problem: Problem, policy: Policy | RatePolicy) -> float:
@@ -73,7 +65,7 @@ def layers_as_bad_as(problem: Problem, policy: Policy | RatePolicy, bound: float
     On each piece the policy's score falls and then rises, so thirds narrow it down. Of very many
     pieces, only a sample is searched.
     """
-    kinks, values = _values_on_layers(problem, policy)
+    kinks, values = values_on_layers(problem, policy)
     edges = np.unique(np.concatenate(([0.0], kinks, [commonest_layer(problem, policy)])))
     pieces = np.unique(np.linspace(0, len(edges) - 2, _MOST_PIECES).astype(np.intp))
     left, right = edges[pieces], edges[pieces + 1]

@@ -182,7 +182,8 @@ class Problem(Named, Measured):
 
     def with_range(self, ends: Range) -> "Problem":
         """The worst ratio over the distributions on this range; for None, over all of them."""
-        return replace(self, range=ends, regret=False)  # type: ignore[arg-type]
+        same = ends is None and self.has_tail
+        return self if same else replace(self, range=ends, regret=False)  # type: ignore[arg-type]
 
     @property
     def family(self) -> "Problem":

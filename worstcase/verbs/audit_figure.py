@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from worstcase.files.canvas import BLUE, GREY, ORANGE, case_title, panels
 from worstcase.model.jit import Floats
-from worstcase.model.layers import layer_values
+from worstcase.model.layers import values_on_layers
 from worstcase.model.poisson import RatePolicy
 from worstcase.model.policy import Policy
 from worstcase.verbs.audit_result import Audit
@@ -31,7 +31,8 @@ def layers_figure(audit: Audit) -> Figure:
     counts, measure = layers * problem.gambler_items, problem.kind.measure
 
     def curve(policy: Policy | RatePolicy) -> Floats:
-        return np.asarray(problem.measure(*layer_values(problem, policy, layers)))
+        _, values = values_on_layers(problem, policy)
+        return problem.measure(*values(layers))
 
     figure, (panel,) = panels(size=(7.0, 4.4))
     own = curve(audit.policy)

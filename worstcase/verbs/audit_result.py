@@ -127,8 +127,8 @@ class Audit(Provable, Bracketed, Summary):
         taken, passed_over, too_late, on_high, on_low, unused = account_of(
             self.problem, self.policy, self.layer
         )
-        values = f"passes over {passed_over:.1%}, and has no pick left for {too_late:.1%}"
-        picks = f"{on_high:.3g} go to high values, {on_low:.3g} to low values, and {unused:.3g}"
+        values = f"it takes {taken:.1%}, passes over {passed_over:.1%}"
+        picks = f"on average {on_high:.3g} go to high values, {on_low:.3g} to low values"
         worst, *tied = (layer_text(self.problem, layer) for layer in self._causes.values())
         lines = [
             ("bracket", standing_text(self.certified)),
@@ -138,8 +138,8 @@ class Audit(Provable, Bracketed, Summary):
             ("worst distribution", worst),
             *(("equally bad", text) for text in tied),
             ("what goes wrong", self.diagnosis),
-            ("high values", f"it takes {taken:.1%}, {values}"),
-            ("its picks", f"on average {picks} are left"),
+            ("high values", f"{values}, and has no pick left for {too_late:.1%}"),
+            ("its picks", f"{picks}, and {unused:.3g} are left"),
         ]
         if self.best:
             loss = f"is {self.loss:.4g} worse" if self.loss else "is as good, to that width"

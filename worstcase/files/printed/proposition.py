@@ -21,7 +21,7 @@ _PADDING = 3  # characters between two columns
 
 
 def proposition(small: Any) -> str:
-    tables: Any = {"values_table": _values_table, "windows_table": _windows_table}
+    tables = {"values_table": _values_table, "windows_table": _windows_table}
     return filled("proposition.tex.jinja", small, number=_number, given=_given, **tables)
 
 

@@ -1,6 +1,6 @@
 """Fill the templates that spell a small witness out, for a reader who lacks this package."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from importlib.resources import files
 from typing import Any
@@ -10,7 +10,7 @@ from worstcase.model.parts.base import SPELT_OUT
 from worstcase.model.printed import decimal_text
 
 
-def filled(template: str, small: Any, **helpers: Callable[..., Any]) -> str:
+def filled(template: str, small: Any, **helpers: object) -> str:
     """The template gets the fields of a `Simplification`, of its problem, and of its terms.
 
     Braces and hashes belong to LaTeX and Python, so templates use «value» and «% tag %».
@@ -34,7 +34,8 @@ def filled(template: str, small: Any, **helpers: Callable[..., Any]) -> str:
     given["table_bound"] = printed[problem.adversary_side]
     given["windows_bound"] = printed[problem.policy_side]
     given["n"] = None if problem.is_limit else problem.items
-    given["prophet_items"] = terms.prophet_items != terms.gambler_items and terms.prophet_items
+    if terms.prophet_items == terms.gambler_items:
+        given["prophet_items"] = None
     given["counts"] = {count: chance for count, chance in enumerate(terms.counts, 1) if chance}
     source = files(__package__).joinpath(template).read_text("utf-8")
     return environment.from_string(source).render(given)

@@ -150,9 +150,7 @@ def report(
     if digits is not None and digits not in range(1, 18):
         raise InputError(f"digits must lie between 1 and 17, not {digits}")
     for path in paths:
-        check_output(path, _REPORT)
-        if path.resolve() == (home / SUMMARY).resolve():
-            raise InputError(f"{path} is the sweep's own summary; choose another name")
+        check_output(path, _REPORT, summary=home / SUMMARY)
         if suffix_of(path) == ".html" and not (columns is None and grid is None):
             raise InputError("a page shows everything: columns and grid are for .tex, .md and .csv")
     read = finished_folder(home, certify, progress)
