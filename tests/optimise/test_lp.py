@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import highspy
 import pytest
@@ -63,6 +64,12 @@ def test_a_written_lp_solves_to_the_ratio(name):
     solver.run()
     assert solver.getNumRow() == written["rows"]
     assert 0 < 0.6648510797057 - written["numerator"] / solver.getObjectiveValue() < 1e-4
+
+
+def test_a_suffix_in_capitals_names_the_same_format():
+    w.write_lp(1, n=3, cells=4, out="small.lp")
+    w.write_lp(1, n=3, cells=4, out="CAPITAL.LP")
+    assert Path("CAPITAL.LP").read_text() == Path("small.lp").read_text()
 
 
 def test_write_lp_refuses_bad_requests():
