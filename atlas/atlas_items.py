@@ -9,10 +9,10 @@ import numpy as np
 from atlas_parts import verified
 from atlas_tables import IMAGES, Crossing, Horizon
 from scipy import optimize, stats
-from worstcase.study.plot.canvas import GREY, panels, save_figure, shades
 
 import worstcase
 from worstcase import Problem, Solution
+from worstcase.files.canvas import GREY, panels, save_figure, shades
 
 PICKS = range(1, 6)
 EPSILONS = ("0.1", "0.01", "0.001")

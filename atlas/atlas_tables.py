@@ -1,14 +1,13 @@
 """The atlas's stored tables. The page is made from these alone, so making it takes no solving."""
 
 import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar, Self
 
 import msgspec
 
-from worstcase.files.atomic import write_text
+from worstcase.files.tables import write_csv
 
 ATLAS = Path(__file__).parent
 DOCS = ATLAS.parent / "docs"
@@ -29,10 +28,7 @@ class Row(msgspec.Struct):
 
     @classmethod
     def write(cls, rows: Sequence[Self]) -> None:
-        text = io.StringIO()
-        lines = [cls.__struct_fields__, *map(msgspec.structs.astuple, rows)]
-        csv.writer(text, lineterminator="\n").writerows(lines)
-        write_text(ATLAS / cls.file, text.getvalue())
+        write_csv(ATLAS / cls.file, cls.__struct_fields__, map(msgspec.structs.astuple, rows))
 
 
 class Case(Row):

@@ -1,9 +1,9 @@
 """Draw the picture of docs/tightness.md: python atlas/make_first_quantiles.py"""
 
 from atlas_tables import IMAGES
-from worstcase.study.plot.canvas import BLUE, ORANGE, panels, save_figure
 
 import worstcase
+from worstcase.files.canvas import BLUE, ORANGE, panels, save_figure
 
 LAST_TIME, TOP_RATE = 0.5, 3.2
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 from atlas_tables import IMAGES
-from worstcase.study.plot.canvas import BLUE, GREEN, GREY, ORANGE, panels, save_figure
+
+from worstcase.files.canvas import BLUE, GREEN, GREY, ORANGE, panels, save_figure
 
 VALUES, CHANCES = np.array([0, 1, 2]), np.array([0.4, 0.4, 0.2])
 PICKS, ITEMS = 3, 7
