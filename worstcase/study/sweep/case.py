@@ -188,8 +188,8 @@ def read_case(path: Path, passed: Container[str] = (), run_checker: bool = False
     try:
         comparison, compared = stored_comparison(claim, path.name)
         reading = partial(Reading, compared=compared, version=claim.notes.get("version"))
-        if not (case := case_of(comparison)).proved or mark in passed:
-            return reading(case)
+        if not comparison.solution.certified or mark in passed:
+            return reading(case_of(comparison))
         verification = check(claim) if run_checker else None
     except InputError:
         return Reading(None, DAMAGED)
@@ -201,4 +201,4 @@ def read_case(path: Path, passed: Container[str] = (), run_checker: bool = False
     if not verification.verified:  # the estimate beside a false ceiling is no better
         bare = case_of(replace(comparison, quantile=None))
         return reading(bare, "has a ceiling that fails the checker")
-    return reading(case, passed=mark)
+    return reading(case_of(comparison), passed=mark)

@@ -120,7 +120,7 @@ def sweep(
     for problem in goals:
         folder.relabel(problem)
 
-    run = _Run(folder, gaps, certify)
+    run = _Run(folder, gaps, goals, certify)
     interrupted, stopped = False, None
     with termination_as_interrupt():
         try:
@@ -165,14 +165,20 @@ def _remarks(problems: Collection[Problem]) -> Iterator[tuple[str, str]]:
 class _Run:
     """What is left to do in a folder, and how it went."""
 
-    def __init__(self, folder: Folder, gaps: dict[Problem, Any], certify: bool | None) -> None:
+    def __init__(
+        self,
+        folder: Folder,
+        gaps: dict[Problem, float | None],
+        goals: dict[Problem, float],
+        certify: bool | None,
+    ) -> None:
         self._folder, self._gaps, self._certify = folder, gaps, certify
         self.to_solve: set[Problem] = set()
         self.to_prove: set[Problem] = set()
         self.finished: set[Problem] = set()
         self.failures: dict[Problem, str] = {}
-        for problem, gap in gaps.items():
-            self._plan(problem, checked_gap(problem, gap))
+        for problem, goal in goals.items():
+            self._plan(problem, goal)
         if certify:
             outdated = {case.problem for case in folder.cases if case.ceiling_unchecked}
             self.to_prove |= outdated - self.to_solve
