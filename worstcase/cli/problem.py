@@ -25,14 +25,16 @@ def problem_flags(
     With `lists`, each flag that takes a value may be repeated.
     """
     parts = (part.flag._replace(hidden=command not in part.commands) for part in PARTS)
-    for part in (part for part in PARTS if lists and part.flag.kind is str):
-        helps[part.keyword] = part.list_help or f"{part.flag.help} May be repeated."
+    for part in PARTS:
+        if lists and part.flag.kind is str:
+            helps[part.keyword] = part.list_help or f"{part.flag.help} May be repeated."
     for flag in (*_SIZES, *parts):
         if help := helps.get(flag.name, flag.help):
             kind = list[str] if lists and flag.kind is str else flag.kind
             yield flag._replace(kind=kind, help=help, required=flag.name in required)
     for part in PARTS:
-        yield from _reading_flags(part).values() if command in part.commands else ()
+        if command in part.commands:
+            yield from _reading_flags(part).values()
 
 
 def _reading_flags(part: type[Part]) -> dict[str, Flag]:
